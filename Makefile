@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+
+.PHONY: install demo test lint bench constraints
+
+install: .venv/.product
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.product: pyproject.toml constraints.txt | $(BIN)/python
+	$(PIP) --editable .
+	touch $@
+
+.venv/.tools: pyproject.toml constraints.txt | $(BIN)/python
+	$(PIP) --editable '.[dask,dev]'
+	touch $@ .venv/.product
+
+demo: .venv/.product
+	$(BIN)/turnpoint demo
+
+test: .venv/.tools
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+# mypy and import-linter do not follow setuptools' package-dir mapping and would skip flows/ and
+# tasks/ without a word, so both run over a tree of links that has the shape of the wheel.
+lint: .venv/.tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/linked && mkdir -p build/linked
+	cp -Rs $(CURDIR)/src/turnpoint $(CURDIR)/benchmarks build/linked/
+	cp -Rs $(CURDIR)/flows $(CURDIR)/tasks $(CURDIR)/sql build/linked/turnpoint/
+	cd build/linked && ../../$(BIN)/mypy --config-file ../../pyproject.toml \
+		--cache-dir ../../.mypy_cache turnpoint benchmarks
+	cd build/linked && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+
+bench: .venv/.tools
+	$(BIN)/python -m benchmarks $(ONLY)
+
+# Pins whatever is installed in .venv.
+constraints:
+	$(BIN)/python -m pip freeze --exclude-editable > constraints.txt

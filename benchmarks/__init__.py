@@ -1,0 +1,1 @@
+"""turnpoint beside its peers: run `make bench`."""

@@ -1,0 +1,1 @@
+"""Business cycle turning points in real time."""

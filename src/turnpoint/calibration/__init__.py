@@ -1,0 +1,1 @@
+"""Run lengths, limits and Monte Carlo measures."""

@@ -1,0 +1,178 @@
+"""The contract between a detector and the replay engine."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from pydantic import ValidationError
+
+from turnpoint.arrays import BoolArray, FloatArray, IntArray
+from turnpoint.errors import ConfigError, DataError, NotReadyError
+from turnpoint.months import to_days
+from turnpoint.panel import Panel
+from turnpoint.settings import Settings, explain
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Parameters = Mapping[str, FloatArray]
+"""Named arrays of any shape. The archive stores them exactly and shows them in `parameters`."""
+
+NO_TURN = -1
+
+
+@dataclass(frozen=True)
+class Path:
+    """A detector's reading of every period: one element for each row of its observations."""
+
+    statistic: FloatArray
+    """That of the chart watching for the next change. NaN only before monitoring begins."""
+    threshold: FloatArray
+    recession: BoolArray
+    """The phase. A path starts in expansion, and each change is an alarm."""
+    turn: IntArray
+    """At an alarm, the row of the estimated turn, or `NO_TURN`. Ignored elsewhere."""
+    probability: FloatArray | None = None
+    """Filtered probability of recession."""
+    smoothed: FloatArray | None = None
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A detector's saved state after each of its observations, under one set of parameters."""
+
+    months: IntArray
+    x: FloatArray
+    states: FloatArray
+
+    def rows_shared_with(self, observations: Panel) -> int:
+        """How many leading rows are unchanged, so that their states still hold."""
+        n = min(len(self.months), len(observations))
+        if self.x.shape[1] != observations.values.shape[1]:
+            return 0
+        old, new = self.x[:n], observations.values[:n]
+        same = ((old == new) | (np.isnan(old) & np.isnan(new))).all(axis=1)
+        same &= self.months[:n] == observations.months[:n]
+        return n if same.all() else int(same.argmin())
+
+
+class Detector(Settings):
+    """A method and its settings: `fit` on the past, then `observe`, `step` and `read`.
+
+    Each of the four is a pure function of its arguments and the settings. Fields are the keys of
+    the monitor's table in `turnpoint.toml`.
+    """
+
+    version: ClassVar[int] = 1
+    """Raise it when results change for the same data: monitors then start a new edition."""
+    min_inputs: ClassVar[int] = 1
+    max_inputs: ClassVar[int | None] = 1
+    needs_every_input: ClassVar[bool] = True
+    """If false, it runs as soon as `min_inputs` of its inputs have been published."""
+    codes_inputs: ClassVar[bool] = False
+    """If true, the survey codes of its inputs are kept in `prepared`."""
+
+    def __init__(self, /, **settings: Any) -> None:
+        try:
+            super().__init__(**settings)
+        except ValidationError as error:
+            raise ConfigError(explain(error)) from None
+
+    @property
+    def trains_on_labels(self) -> bool:
+        """Whether `fit` reads the reference phases. If not, it gets none."""
+        return False
+
+    @abstractmethod
+    def fit(self, panel: Panel, labels: FloatArray) -> Parameters:
+        """Estimate from `panel`, whose rows `labels` marks 1 (recession), 0 or NaN (not known).
+
+        Raises `NotReadyError` on too few data, and `ConvergenceError` or `DataError`.
+        """
+
+    @abstractmethod
+    def observe(self, panel: Panel, parameters: Parameters) -> Panel:
+        """Transform levels into the rows x_t that `step` consumes, up to the newest period."""
+
+    @abstractmethod
+    def state_size(self, parameters: Parameters) -> int:
+        """How many numbers `step` saves for each row."""
+
+    @abstractmethod
+    def step(self, parameters: Parameters, x: FloatArray, states: FloatArray, first: int) -> None:
+        """Fill `states[first:]`. Row t may depend on `states[:t]` and `x[: t + 1]` alone."""
+
+    @abstractmethod
+    def read(self, parameters: Parameters, x: FloatArray, states: FloatArray) -> Path:
+        """The path that `states` imply. Smoothing belongs here."""
+
+    def run(
+        self, panel: Panel, parameters: Parameters, saved: Trace | None = None
+    ) -> tuple[Path, Trace]:
+        """Step on from `saved` (same parameters), after rewinding to its first revised row."""
+        observations = self.observe(panel, parameters)
+        if len(observations) == 0:
+            raise NotReadyError(f"no usable period in {', '.join(panel.names)}")
+        x = np.ascontiguousarray(observations.values)
+        states = np.zeros((len(x), self.state_size(parameters)))
+        first = 0
+        if saved is not None:
+            first = saved.rows_shared_with(observations)
+            states[:first] = saved.states[:first]
+        if first < len(x):
+            self.step(parameters, x, states, first)
+        path = self.read(parameters, x, states)
+        if not np.isfinite(path.statistic[-1]):
+            raise DataError(
+                f"{', '.join(panel.names)}: the newest period gives no finite statistic"
+            )
+        return path, Trace(observations.months, x, states)
+
+    def check_input_count(self, count: int) -> None:
+        if count < self.min_inputs:
+            raise ConfigError(f"inputs: needs at least {self.min_inputs} series, not {count}")
+        if self.max_inputs is not None and count > self.max_inputs:
+            raise ConfigError(f"inputs: takes at most {self.max_inputs} series, not {count}")
+
+    def detect(
+        self, data: pd.Series | pd.DataFrame, recessions: pd.Series | None = None
+    ) -> pd.DataFrame:
+        """Fit on all of `data` and return its path, with the estimates in `attrs["parameters"]`.
+
+        This is an in-sample reading for a notebook: only a replay is free of look-ahead.
+        `recessions` marks each period 1 or 0, for the methods that train on reference phases.
+        """
+        import pandas as pd
+
+        panel = Panel.from_pandas(data)
+        self.check_input_count(len(panel.names))
+        if len(panel) == 0:
+            raise NotReadyError("the data hold no value")
+        labels = np.full(len(panel), np.nan)
+        if recessions is not None:
+            marks = Panel.from_pandas(recessions)
+            labels = pd.Series(marks.values[:, 0], marks.months).reindex(panel.months).to_numpy()
+        elif self.trains_on_labels:
+            raise ConfigError("recessions: this method trains on reference phases, so pass them")
+        parameters = self.fit(panel, labels)
+        path, trace = self.run(panel, parameters)
+        periods = pd.DatetimeIndex(to_days(trace.months), name="period")
+        alarm = np.diff(path.recession, prepend=False)
+        frame = pd.DataFrame(
+            {
+                "statistic": path.statistic,
+                "threshold": path.threshold,
+                "probability": np.nan if path.probability is None else path.probability,
+                "smoothed": np.nan if path.smoothed is None else path.smoothed,
+                "phase": np.where(path.recession, "recession", "expansion"),
+                "alarm": np.where(alarm, np.where(path.recession, "peak", "trough"), None),
+                "turn": periods[np.where(alarm, path.turn, 0)].where(alarm & (path.turn >= 0)),
+            },
+            index=periods,
+        )
+        frame.attrs["parameters"] = {name: value.tolist() for name, value in parameters.items()}
+        return frame

@@ -1,0 +1,1 @@
+"""Compiled recursions, shared by the detectors and their calibration."""

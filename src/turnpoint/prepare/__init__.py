@@ -1,0 +1,1 @@
+"""Transforms, seasonal adjustment and survey coding."""

@@ -1,0 +1,30 @@
+"""Transforms of levels. Row t of a result depends on rows up to t only."""
+
+import numpy as np
+
+from turnpoint.arrays import FloatArray
+from turnpoint.errors import DataError
+from turnpoint.months import month_name
+from turnpoint.panel import Panel
+
+
+def log_levels(panel: Panel) -> FloatArray:
+    rows, columns = np.nonzero(panel.values <= 0)
+    if len(rows):
+        raise DataError(
+            f"{panel.names[columns[0]]} is {panel.values[rows[0], columns[0]]:g} in "
+            f"{month_name(panel.months[rows[0]])}, and this method takes logarithms of levels"
+        )
+    return np.log(panel.values)
+
+
+def differences(values: FloatArray, lag: int = 1) -> FloatArray:
+    """x_t − x_{t−lag}, missing in the first `lag` rows and wherever either side is."""
+    result = np.full(values.shape, np.nan)
+    result[lag:] = values[lag:] - values[:-lag]
+    return result
+
+
+def growth_rates(panel: Panel) -> FloatArray:
+    """100 × log differences."""
+    return 100 * differences(log_levels(panel))

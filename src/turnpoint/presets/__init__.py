@@ -1,0 +1,1 @@
+"""Starting configurations and the demo's sample."""

@@ -1,0 +1,1 @@
+"""What each monitor said on each day, computed from snapshots alone."""

@@ -1,0 +1,1 @@
+"""Chronologies, reference dating and the scorecard."""

@@ -1,0 +1,1 @@
+"""Files and publishers, all read into `Vintage` objects."""

@@ -1,0 +1,68 @@
+"""The contract between a source and the flows."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from importlib import import_module
+from pathlib import Path
+
+from turnpoint.sources.settings import Origin, SourceSettings
+from turnpoint.sources.vintage import Vintage
+
+
+@dataclass(frozen=True)
+class Request:
+    """Asks one source for whatever is new in some series."""
+
+    series: Mapping[str, Origin]
+    """By the id under which each is stored."""
+    settings: SourceSettings
+    workspace: Path
+    """Relative paths start here."""
+    cache: Path
+    """A folder for downloads. It may not exist yet, and may be deleted at any time."""
+    today: date
+    stored: Mapping[str, Sequence[date]] = field(default_factory=dict)
+    """The ascending days of each series' vintages that came from this source."""
+    receipts: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    """Fingerprints of earlier `Receipt`s of this source, by series and item."""
+    api_key: str | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """Says that an item (a file, an address) was read for a series, so it need not be again.
+
+    Yield it after the item's vintages. It is stored in the same transaction as they are.
+    """
+
+    series_id: str
+    item: str
+    fingerprint: str
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A series could not be brought up to date. The source goes on with the others."""
+
+    series_id: str
+    cause: str
+
+
+Fetched = Vintage | Receipt | Failure
+"""Of two vintages of one series and day, the later one yielded is the reissue."""
+
+MODULES = {
+    "alfred": "publishers.alfred",
+    "file": "files.source",
+    "fred-md": "publishers.fred_md",
+    "fred-qd": "publishers.fred_md",
+    "insee": "publishers.insee",
+    "oecd": "publishers.oecd",
+    "philadelphia": "publishers.philadelphia",
+    "sdmx": "publishers.sdmx",
+}
+
+
+def fetcher(source: str) -> Callable[[Request], Iterator[Fetched]]:
+    return import_module(f"turnpoint.sources.{MODULES[source]}").fetch

@@ -1,0 +1,1 @@
+"""Servers, builders and loaders that tests share."""
