@@ -14,6 +14,8 @@ from turnpoint.sources.vintage import Vintage
 class Request:
     """Asks one source for whatever is new in some series."""
 
+    source: str
+    """Its name, since one module may serve several."""
     series: Mapping[str, Origin]
     """By the id under which each is stored."""
     settings: SourceSettings
