@@ -1,0 +1,129 @@
+"""From a false-alarm target to a control chart's limit."""
+
+import math
+from collections.abc import Callable
+from functools import cache, lru_cache, partial
+from typing import Protocol
+
+from turnpoint.calibration.bootstrap import Sample
+from turnpoint.calibration.charts import Chart, EwmaChart, WeightedChart
+from turnpoint.calibration.quadrature import LONGEST_ARL
+from turnpoint.calibration.target import FalseAlarmTarget
+from turnpoint.errors import ConfigError
+
+# The mean length in months of a US business cycle (Ergashev 2004, Table 1).
+DEFAULT_ARL = 70.0
+LEAST_LIMIT = 1e-9
+LEAST_SMOOTHING = 0.01
+
+
+class UnreachableTargetError(ConfigError):
+    """Even the lowest limit gives fewer false alarms than were asked for."""
+
+
+class RunLength(Protocol):
+    def mean(self) -> float: ...
+
+    def probability_within(self, periods: int) -> float: ...
+
+
+def limit_for(chart: Chart, target: FalseAlarmTarget, sample: Sample | None = None) -> float:
+    """The limit that meets `target` on `sample`, or else on independent standard Gaussian input.
+
+    With no target set, the ARL is `DEFAULT_ARL`.
+    """
+    if target.limit is not None:
+        return target.limit
+    arl = rough_arl(target)
+    if arl > LONGEST_ARL / 10:
+        raise ConfigError(f"the target is too strict: keep the ARL under {LONGEST_ARL / 10:.0e}")
+    exact = sample is None and not isinstance(chart, WeightedChart)
+    run_length = run_length_by_limit(chart, arl, sample)
+    return _root(
+        lambda limit: _excess(run_length(limit), target),
+        chart.rough_limit(arl),
+        tolerance=1e-9 if exact else 1e-3,
+    )
+
+
+def run_length_by_limit(
+    chart: Chart, typical_length: float, sample: Sample | None = None, mean: float = 0.0
+) -> Callable[[float], RunLength]:
+    """Exact where the chart allows it and no `sample` is given, and otherwise simulated."""
+    if sample is None and not isinstance(chart, WeightedChart):
+        return partial(chart.run_length, mean=mean)
+    return partial((sample or Sample.gaussian(typical_length)).run_length, chart, mean=mean)
+
+
+@lru_cache(maxsize=256)
+def optimal_ewma(shift: float, target: FalseAlarmTarget, two_sided: bool = False) -> EwmaChart:
+    """The EWMA that meets `target` with the least ARL after `shift` (Ergashev 2004, section 2.4).
+
+    A limit alone is no rate of false alarms, so it gets the smoothing that suits `DEFAULT_ARL`.
+    """
+    from scipy.optimize import minimize_scalar
+
+    if target.limit is not None:
+        target = FalseAlarmTarget()
+
+    def delay(log_smoothing: float) -> float:
+        chart = EwmaChart(math.exp(log_smoothing), two_sided)
+        return chart.run_length(limit_for(chart, target), shift).mean()
+
+    bounds = (math.log(LEAST_SMOOTHING), 0.0)
+    best = minimize_scalar(delay, bounds=bounds, method="bounded", options={"xatol": 1e-3})
+    # The delay is flat about its minimum: further digits would vary from machine to machine.
+    return EwmaChart(round(math.exp(best.x), 3), two_sided, shift)
+
+
+def median(run_length: RunLength) -> float:
+    """The median, interpolated as in Andersson, Bock and Frisén (2001, section 2.5)."""
+    below, above = 0, 1
+    while run_length.probability_within(above) < 0.5:
+        if above > LONGEST_ARL:
+            return math.inf
+        below, above = above, 2 * above
+    while above - below > 1:
+        middle = (below + above) // 2
+        reached = run_length.probability_within(middle) >= 0.5
+        below, above = (below, middle) if reached else (middle, above)
+    before, after = map(run_length.probability_within, (below, above))
+    return below + (0.5 - before) / (after - before)
+
+
+def rough_arl(target: FalseAlarmTarget) -> float:
+    """The ARL that `target` implies if run lengths are exponential."""
+    if target.median_run_length is not None:
+        return target.median_run_length / math.log(2)
+    if target.false_alarm_probability is not None and target.horizon is not None:
+        return max(1.0, -target.horizon / math.log1p(-target.false_alarm_probability))
+    return target.arl or DEFAULT_ARL
+
+
+def _excess(run_length: RunLength, target: FalseAlarmTarget) -> float:
+    """Positive if false alarms are rarer than `target` asks, negative if more frequent."""
+    if target.median_run_length is not None:
+        whole, part = divmod(target.median_run_length, 1)
+        before, after = map(run_length.probability_within, (int(whole), int(whole) + 1))
+        return 0.5 - before - part * (after - before)
+    if target.false_alarm_probability is not None and target.horizon is not None:
+        return target.false_alarm_probability - run_length.probability_within(target.horizon)
+    return math.log(min(run_length.mean(), LONGEST_ARL) / (target.arl or DEFAULT_ARL))
+
+
+def _root(excess: Callable[[float], float], guess: float, tolerance: float) -> float:
+    """The limit at which the rising function `excess` is zero, to a relative `tolerance`."""
+    from scipy.optimize import brentq
+
+    excess = cache(excess)
+    near = far = guess
+    too_low = excess(guess) < 0
+    factor = 1.03
+    while (excess(far) < 0) == too_low:
+        if far <= LEAST_LIMIT and not too_low:
+            raise UnreachableTargetError(
+                "no limit gives false alarms as often as the target asks: ask for rarer ones"
+            )
+        near, far = far, far * factor if too_low else max(far / factor, LEAST_LIMIT)
+        factor = factor**2 if not too_low else min(factor**2, 2.0)
+    return float(brentq(excess, near, far, xtol=LEAST_LIMIT * tolerance, rtol=tolerance))

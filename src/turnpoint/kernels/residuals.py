@@ -1,0 +1,33 @@
+"""Recursive residuals."""
+
+import math
+
+from numba import njit
+
+from turnpoint.arrays import FloatArray
+
+
+@njit(cache=True)
+def standardise_by_the_past(y: FloatArray, burn_in: int, bound: float, x: FloatArray) -> None:
+    """Fill x_t = (y_t − mean) / deviation of the y before t (Ergashev 2004, eq. 6).
+
+    x is missing where y is, and until `burn_in` values that differ have been seen. A value more
+    than `bound` deviations out counts as lying at the bound, now and in all later moments.
+    """
+    count, mean, squares = 0, 0.0, 0.0
+    for t in range(len(y)):
+        value = y[t]
+        x[t] = math.nan
+        if math.isnan(value):
+            continue
+        # A deviation at the level of rounding error is that of a constant.
+        if count >= burn_in and squares > count * (1e-9 * mean) ** 2:
+            deviation = math.sqrt(squares / (count - 1))
+            x[t] = (value - mean) / deviation
+            if abs(x[t]) > bound:
+                x[t] = math.copysign(bound, x[t])
+                value = mean + x[t] * deviation
+        count += 1
+        gap = value - mean
+        mean += gap / count
+        squares += gap * (value - mean)
