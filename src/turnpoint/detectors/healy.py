@@ -66,7 +66,7 @@ class Healy(ChartPair):
         regressors = np.column_stack([1 - labels, labels, lagged])[usable]
         coefficients, _, rank, _ = np.linalg.lstsq(regressors, growth[usable])
         errors = growth[usable] - regressors @ coefficients
-        covariance = errors.T @ errors / (len(errors) - regressors.shape[1])
+        covariance = errors.T @ errors / len(errors)
         if rank < regressors.shape[1] or np.linalg.cond(covariance) > 1e12:
             raise DataError(f"{', '.join(panel.names)} move in lockstep: drop one of them")
         distance = mahalanobis(coefficients[0] - coefficients[1], covariance)
