@@ -1,4 +1,4 @@
-"""Array types."""
+"""Array types, and comparison with missing values."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,3 +6,8 @@ from numpy.typing import NDArray
 FloatArray = NDArray[np.float64]
 IntArray = NDArray[np.int64]
 BoolArray = NDArray[np.bool_]
+
+
+def differs(a: FloatArray, b: FloatArray) -> BoolArray:
+    """Like `!=`, but one missing value equals another."""
+    return (a != b) & ~(np.isnan(a) & np.isnan(b))

@@ -29,6 +29,10 @@ class ConvergenceError(TurnpointError):
     """A fit did not converge. A run falls back on the last good parameters and records that."""
 
 
+class RunError(TurnpointError):
+    """Some series, monitors or dates failed. The rest of the run was done and is published."""
+
+
 def one_line(error: BaseException) -> str:
     """The cause of `error` on one line, with its class if it is not one of ours."""
     text = " ".join(str(error).split())

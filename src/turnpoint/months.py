@@ -44,3 +44,8 @@ def to_months(days: NDArray[np.datetime64]) -> IntArray:
 def spacing(months: IntArray) -> int:
     """The widest regular grid, in months, that holds all of `months`: 1 monthly, 3 quarterly."""
     return int(np.gcd.reduce(np.diff(months), initial=12)) if len(months) > 1 else 1
+
+
+def period_length(months: IntArray) -> int:
+    """Months that each period covers: 3 if all start a quarter, 12 if all start a year."""
+    return int(np.gcd.reduce(months, initial=12)) if len(months) > 1 else 1

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from pydantic import ValidationError
 
-from turnpoint.arrays import BoolArray, FloatArray, IntArray
+from turnpoint.arrays import BoolArray, FloatArray, IntArray, differs
 from turnpoint.errors import ConfigError, DataError, NotReadyError
 from turnpoint.months import to_days
 from turnpoint.panel import Panel
@@ -54,8 +54,7 @@ class Trace:
         n = min(len(self.months), len(observations))
         if self.x.shape[1] != observations.values.shape[1]:
             return 0
-        old, new = self.x[:n], observations.values[:n]
-        same = ((old == new) | (np.isnan(old) & np.isnan(new))).all(axis=1)
+        same = ~differs(self.x[:n], observations.values[:n]).any(axis=1)
         same &= self.months[:n] == observations.months[:n]
         return n if same.all() else int(same.argmin())
 
@@ -169,7 +168,7 @@ class Detector(Settings):
                 "probability": np.nan if path.probability is None else path.probability,
                 "smoothed": np.nan if path.smoothed is None else path.smoothed,
                 "phase": np.where(path.recession, "recession", "expansion"),
-                "alarm": np.where(alarm, np.where(path.recession, "peak", "trough"), None),
+                "alarm": pd.Index(np.where(path.recession, "peak", "trough")).where(alarm),
                 "turn": periods[np.where(alarm, path.turn, 0)].where(alarm & (path.turn >= 0)),
             },
             index=periods,

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import date
-from hashlib import blake2b
 
 from turnpoint.arrays import FloatArray, IntArray
+from turnpoint.triangle import Observed
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +24,4 @@ class Vintage:
     """Only the month is known, and `day` is its last day, even if that is still to come."""
 
     def digest(self) -> str:
-        # Adding zero turns -0.0 into 0.0, which compares equal and must hash so.
-        content = self.months.tobytes() + (self.values + 0.0).tobytes()
-        return blake2b(content, digest_size=12).hexdigest()
+        return Observed(self.months, self.values).digest()

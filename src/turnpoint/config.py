@@ -1,0 +1,209 @@
+"""`turnpoint.toml`, read and checked before anything else happens."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any, Literal, Self, TypeVar
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from cronsim import CronSim, CronSimError
+from pydantic import Field, ValidationError, field_validator, model_validator
+
+from turnpoint.detectors.base import Detector
+from turnpoint.detectors.registry import detector_class
+from turnpoint.errors import ConfigError
+from turnpoint.settings import Settings, explain
+from turnpoint.sources.settings import Origin, SourceName, SourceSettings
+
+CONFIG_NAME = "turnpoint.toml"
+
+Refit = Literal["release", "month", "year"]
+SettingsT = TypeVar("SettingsT", bound=Settings)
+
+
+class Preparation(Settings):
+    """The keys of a `[series.ID]` table that shape what a monitor sees."""
+
+    seasonal: Literal["x13", "stl", "dummies"] | None = None
+    frozen_until: date | None = None
+    publication_lag: int | None = Field(default=None, ge=0, le=36)
+    positive: str | None = None
+    negative: str | None = None
+
+    @model_validator(mode="after")
+    def _keys_that_go_together(self) -> Self:
+        if (self.positive is None) != (self.negative is None):
+            raise ValueError("positive and negative go together: give both")
+        if self.frozen_until and self.seasonal != "dummies":
+            raise ValueError('frozen_until needs seasonal = "dummies"')
+        return self
+
+
+class Series(Origin, Preparation):
+    """A `[series.ID]` table."""
+
+
+class ReferenceDates(Settings):
+    """The `chronology` key: a committee's name, a file of turns, or a series to date."""
+
+    committee: Literal["nber", "cepr"] | None = None
+    file: str | None = None
+    method: Literal["growth_cycle", "bry_boschan"] | None = None
+    series: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        if value not in ("nber", "cepr", "none"):
+            raise ValueError(f'{value!r} is unknown: use "nber", "cepr", "none" or a table')
+        return {} if value == "none" else {"committee": value}
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if (self.method is None) != (self.series is None):
+            raise ValueError("method and series go together: give both")
+        if sum(kind is not None for kind in (self.committee, self.file, self.method)) > 1:
+            raise ValueError("give a committee, a file or a method, not several")
+        return self
+
+    @property
+    def name(self) -> str | None:
+        return self.committee or self.file or (self.method and f"{self.method} of {self.series}")
+
+
+class MonitorRules(Settings):
+    """The keys of a `[monitors.NAME]` table that do not belong to its detector."""
+
+    detector: str
+    inputs: tuple[str, ...]
+    refit: Refit = "year"
+    confirm: int = Field(default=1, ge=1)
+    start: date | None = None
+    chronology: ReferenceDates = ReferenceDates(committee="nber")
+    lead_months: int = Field(default=3, ge=0, le=24)
+
+    @field_validator("inputs")
+    @classmethod
+    def _distinct(cls, inputs: tuple[str, ...]) -> tuple[str, ...]:
+        if len(set(inputs)) < len(inputs):
+            raise ValueError("a series is listed twice")
+        return inputs
+
+
+@dataclass(frozen=True)
+class Monitor:
+    name: str
+    rules: MonitorRules
+    detector: Detector
+
+    @classmethod
+    def from_table(cls, name: str, table: Mapping[str, Any]) -> Self:
+        own = {key: value for key, value in table.items() if key in MonitorRules.model_fields}
+        rules = _validated(MonitorRules, own, "monitors", name)
+        try:
+            settings = {key: value for key, value in table.items() if key not in own}
+            detector = detector_class(rules.detector)(**settings)
+            detector.check_input_count(len(rules.inputs))
+        except ConfigError as error:
+            raise ConfigError(f"monitors.{name}.{error}") from None
+        if detector.trains_on_labels and rules.chronology.name is None:
+            raise ConfigError(f"monitors.{name}.chronology: {rules.detector} trains on one")
+        return cls(name, rules, detector)
+
+
+class Schedule(Settings):
+    cron: str = "0 18 5 * *"
+    timezone: str = "UTC"
+
+    @field_validator("cron")
+    @classmethod
+    def _is_cron(cls, cron: str) -> str:
+        try:
+            CronSim(cron, datetime.now())
+        except CronSimError as error:
+            raise ValueError(f"{cron!r} is not a cron expression: {error}") from None
+        return cron
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_timezone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError(f"{name!r} is not a time zone such as Europe/Paris") from None
+        return name
+
+
+class Notify(Settings):
+    urls: tuple[str, ...] = Field(default=(), repr=False)
+    blocks: tuple[str, ...] = ()
+
+
+class _Document(Settings):
+    chronology: ReferenceDates = ReferenceDates(committee="nber")
+    start: date | None = None
+    series: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    series_defaults: dict[str, Any] = Field(default_factory=dict)
+    monitors: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    sources: dict[SourceName, SourceSettings] = Field(default_factory=dict)
+    schedule: Schedule = Schedule()
+    notify: Notify = Notify()
+
+
+@dataclass(frozen=True)
+class Config:
+    monitors: Mapping[str, Monitor]
+    series: Mapping[str, Series]
+    """Every series that has a table or that a monitor reads."""
+    sources: Mapping[SourceName, SourceSettings]
+    schedule: Schedule
+    notify: Notify
+
+    def select(self, names: list[str] | None) -> list[Monitor]:
+        for name in names or ():
+            if name not in self.monitors:
+                known = ", ".join(self.monitors)
+                raise ConfigError(f"no monitor is named {name!r}; {CONFIG_NAME} has {known}")
+        return [monitor for name, monitor in self.monitors.items() if not names or name in names]
+
+
+def load_config(folder: Path) -> Config:
+    path = folder / CONFIG_NAME
+    try:
+        return parse_config(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+    except FileNotFoundError:
+        raise ConfigError(
+            f"{path} does not exist: run `turnpoint init us`, or pass --dir"
+        ) from None
+    except (OSError, UnicodeError, tomllib.TOMLDecodeError, ConfigError) as error:
+        raise ConfigError(f"{path}: {error}") from None
+
+
+def parse_config(content: Mapping[str, Any]) -> Config:
+    document = _validated(_Document, content)
+    inherited = {"chronology": document.chronology, "start": document.start}
+    monitors = {
+        name: Monitor.from_table(name, inherited | table)
+        for name, table in document.monitors.items()
+    }
+    series = {
+        name: _validated(Series, table, "series", name) for name, table in document.series.items()
+    }
+    defaults = _validated(Series, document.series_defaults, "series_defaults")
+    for monitor in monitors.values():
+        for name in monitor.rules.inputs:
+            series.setdefault(name, defaults)
+        if dated := monitor.rules.chronology.series:
+            series.setdefault(dated, Series())
+    return Config(monitors, series, document.sources, document.schedule, document.notify)
+
+
+def _validated(kind: type[SettingsT], table: Mapping[str, Any], *key: str) -> SettingsT:
+    try:
+        return kind.model_validate(table)
+    except ValidationError as error:
+        raise ConfigError(explain(error, *key)) from None

@@ -1,0 +1,117 @@
+"""How the alarms on a path differ from those of the decision date before, and why."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from turnpoint.arrays import IntArray
+from turnpoint.detectors.base import Path
+from turnpoint.scoring.chronology import Kind
+
+REDATING_MONTHS = 6
+
+Change = Literal["raised", "redated", "withdrawn", "reinstated"]
+Cause = Literal["data_revision", "new_data", "reestimation"]
+
+
+class Alarm(NamedTuple):
+    period: int
+    kind: Kind
+    turn: int | None
+
+
+@dataclass(frozen=True)
+class Revision:
+    day: date
+    kind: Kind
+    change: Change
+    old_period: int | None
+    new_period: int | None
+    cause: Cause = "reestimation"
+
+
+def alarms_on(path: Path, months: IntArray) -> tuple[Alarm, ...]:
+    rows = np.flatnonzero(np.diff(path.recession, prepend=False))
+    turns = path.turn[rows]
+    return tuple(
+        Alarm(period, "trough" if position % 2 else "peak", turn if row >= 0 else None)
+        for position, (period, turn, row) in enumerate(
+            zip(months[rows].tolist(), months[turns].tolist(), turns.tolist(), strict=True)
+        )
+    )
+
+
+def compare(day: date, old: Sequence[Alarm], new: Sequence[Alarm]) -> list[Revision]:
+    revisions = []
+    for kind in ("peak", "trough"):
+        before, after = _periods(old, kind), _periods(new, kind)
+        unexplained = after - before
+        for gone in sorted(before - after):
+            moved_to = _nearest(gone, unexplained, after)
+            change: Change = "withdrawn" if moved_to is None else "redated"
+            revisions.append(Revision(day, kind, change, gone, moved_to))
+            unexplained = unexplained - {moved_to}
+        revisions += [Revision(day, kind, "raised", None, period) for period in sorted(unexplained)]
+    return revisions
+
+
+def with_cause(
+    revision: Revision, old: Sequence[Alarm], revised: Sequence[Alarm], extended: Sequence[Alarm]
+) -> Revision:
+    """Blame the step from which the change holds.
+
+    `revised` are the alarms on revised data up to the old last periods, and `extended` those with
+    the new periods too, both under the old parameters.
+    """
+
+    def holds(alarms: Sequence[Alarm]) -> bool:
+        periods = _periods(alarms, revision.kind)
+        if revision.old_period is None:
+            assert revision.new_period is not None
+            fresh = periods - _periods(old, revision.kind)
+            return _nearest(revision.new_period, fresh) is not None
+        if revision.change == "withdrawn":
+            return _nearest(revision.old_period, periods) is None
+        return revision.old_period not in periods
+
+    if not holds(extended):
+        return replace(revision, cause="reestimation")
+    return replace(revision, cause="data_revision" if holds(revised) else "new_data")
+
+
+class Withdrawals:
+    """Remembers withdrawn alarms, so that one that comes back is `reinstated`, not `raised`."""
+
+    def __init__(self, earlier: Iterable[Revision] = ()) -> None:
+        self._periods: dict[Kind, set[int | None]] = {"peak": set(), "trough": set()}
+        for revision in earlier:
+            self._remember(revision)
+
+    def relabel(self, revision: Revision) -> Revision:
+        if revision.change == "raised" and revision.new_period is not None:
+            withdrawn = [period for period in self._periods[revision.kind] if period is not None]
+            if (period := _nearest(revision.new_period, withdrawn)) is not None:
+                revision = replace(revision, change="reinstated", old_period=period)
+        self._remember(revision)
+        return revision
+
+    def _remember(self, revision: Revision) -> None:
+        if revision.change == "withdrawn":
+            self._periods[revision.kind].add(revision.old_period)
+        elif revision.change == "reinstated":
+            self._periods[revision.kind].discard(revision.old_period)
+
+
+def _periods(alarms: Sequence[Alarm], kind: Kind) -> set[int]:
+    return {alarm.period for alarm in alarms if alarm.kind == kind}
+
+
+def _nearest(period: int, *choices: Collection[int]) -> int | None:
+    """The closest period within the redating window, from the first of `choices` that has one."""
+    for candidates in choices:
+        if near := [other for other in candidates if abs(other - period) <= REDATING_MONTHS]:
+            return min(near, key=lambda other: (abs(other - period), other))
+    return None

@@ -1,0 +1,112 @@
+"""All that a worker needs to replay one monitor: arrays, and no way to the archive."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from turnpoint.arrays import FloatArray, IntArray
+from turnpoint.config import Monitor
+from turnpoint.errors import NotReadyError
+from turnpoint.months import period_length
+from turnpoint.panel import Panel
+from turnpoint.replay.inputs import Input
+from turnpoint.scoring.chronology import Chronology, Turn
+
+
+@dataclass(frozen=True)
+class DatedSeries:
+    """A chronology that an algorithm reads off a series, afresh on each vintage."""
+
+    series: Input
+    method: Literal["growth_cycle", "bry_boschan"]
+
+    def on(self, day: date) -> Chronology:
+        from turnpoint.scoring.dating import date_turns
+
+        months, values = self.series.triangle.on(day)
+        if len(months) == 0:
+            raise NotReadyError(f"the chronology's series {self.series.name} has no vintage")
+        to_last_month = period_length(months) - 1
+        turns = date_turns(months, values, self.method)
+        return Chronology(tuple(Turn(kind, int(month) + to_last_month) for kind, month in turns))
+
+    def known_on(self, day: date) -> Chronology:
+        return self.on(day).known_on(day)
+
+
+@dataclass(frozen=True)
+class Job:
+    monitor: Monitor
+    inputs: tuple[Input, ...]
+    reference: Chronology | DatedSeries | None = None
+    """Only for a detector that trains on labels."""
+
+    def decision_dates(self) -> list[date]:
+        return sorted({day for series in self.inputs for day in series.triangle.days})
+
+    def until(self, day: date) -> Job:
+        return replace(self, inputs=tuple(s.between(date.min, day) for s in self.inputs))
+
+    def is_pseudo_on(self, day: date) -> bool:
+        return any(series.is_pseudo_on(day) for series in self._series_read)
+
+    def fingerprints(self, day: date) -> dict[str, str]:
+        """Of each thing that results up to `day` depend on, by a name fit for a message."""
+        prints = {f"vintage of {s.name}": s.fingerprint(day) for s in self._series_read}
+        if isinstance(self.reference, Chronology):
+            known = self.reference.known_on(day).turns
+            prints["reference turn"] = " ".join(f"{t.kind}{t.month}@{t.known_from}" for t in known)
+        return prints
+
+    def absent_on(self, day: date) -> list[str]:
+        def is_absent(series: Input) -> bool:
+            row = series.triangle.row_on(day)
+            return row < 0 or bool(np.isnan(series.triangle.values[row]).all())
+
+        return [series.name for series in self.inputs if is_absent(series)]
+
+    def snapshot(self, day: date) -> Panel:
+        """The inputs as published on `day`. This is the only view of the data a detector gets."""
+        detector = self.monitor.detector
+        absent = self.absent_on(day)
+        needed = len(self.inputs) if detector.needs_every_input else detector.min_inputs
+        if len(self.inputs) - len(absent) < needed:
+            raise NotReadyError(f"no data for {', '.join(absent)}")
+        return self._panel(day)
+
+    def labels(self, panel: Panel, day: date) -> FloatArray:
+        """The reference phase in the middle of each period, as far as it was known on `day`."""
+        if self.reference is None:
+            return np.full(len(panel), np.nan)
+        return self.reference.known_on(day).labels(panel.months + (panel.step - 1) // 2, day)
+
+    def _panel(self, day: date) -> Panel:
+        def earlier(days: int) -> Panel | None:
+            if days < 0:
+                raise ValueError("a snapshot cannot look ahead")
+            panel = self._panel(day - timedelta(days=days))
+            return panel if len(panel) else None
+
+        months, positions = self._grid
+        values = np.full((len(months), len(self.inputs)), np.nan)
+        for column, series in enumerate(self.inputs):
+            if (row := series.triangle.row_on(day)) >= 0:
+                values[positions[column], column] = series.triangle.values[row]
+        names = tuple(series.name for series in self.inputs)
+        return replace(Panel.on_grid(months, values, names), earlier=earlier)
+
+    @cached_property
+    def _grid(self) -> tuple[IntArray, list[IntArray]]:
+        months = np.unique(np.concatenate([series.triangle.months for series in self.inputs]))
+        return months, [np.searchsorted(months, series.triangle.months) for series in self.inputs]
+
+    @property
+    def _series_read(self) -> tuple[Input, ...]:
+        if isinstance(self.reference, DatedSeries):
+            return (*self.inputs, self.reference.series)
+        return self.inputs

@@ -1,0 +1,119 @@
+"""A monitor's calls and readings, judged against a chronology."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from turnpoint.arrays import BoolArray, FloatArray
+from turnpoint.months import last_day
+from turnpoint.replay.calls import Call, Reading
+from turnpoint.scoring.chronology import Chronology, Kind, Turn
+
+PEAK_CALL_MONTHS_AFTER_TROUGH = 6
+TROUGH_CALL_MONTHS = 24
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A true call has both a reference turn and a call; a miss or a false call has only one."""
+
+    kind: Kind
+    reference: Turn | None
+    call: Call | None
+
+    @property
+    def outcome(self) -> str:
+        return "false" if self.reference is None else "missed" if self.call is None else "true"
+
+    @property
+    def delay_days(self) -> int | None:
+        if self.reference is None or self.call is None:
+            return None
+        return (self.call.called_on - last_day(self.reference.month)).days
+
+
+@dataclass(frozen=True)
+class MonthScores:
+    months: int
+    delay_months: int
+    false_signal_months: int
+    brier: float | None
+    auc: float | None
+
+
+def judge_calls(
+    calls: Sequence[Call], readings: Sequence[Reading], chronology: Chronology, lead_months: int
+) -> list[Verdict]:
+    """Pair calls with reference turns. A turn whose window is still open is not yet a miss."""
+    first, last = readings[0], readings[-1]
+    unclaimed = list(calls)
+    verdicts = []
+
+    def settle(turn: Turn, call: Call | None, closes: date) -> None:
+        if call:
+            unclaimed.remove(call)
+        if call or first.day <= last_day(turn.month) and closes <= last.day:
+            verdicts.append(Verdict(turn.kind, turn, call))
+
+    for peak, trough in _recessions(chronology):
+        opens = last_day(peak.month - lead_months - 1)
+        closes = last_day(trough.month + PEAK_CALL_MONTHS_AFTER_TROUGH) if trough else date.max
+        peaks = (c for c in unclaimed if c.kind == "peak" and opens < c.called_on <= closes)
+        # A monitor that begins in this recession never calls its peak, but may call its trough.
+        begins_inside = first.recession and opens < first.day <= closes
+        peak_call = None if begins_inside else next(peaks, None)
+        if not begins_inside:
+            settle(peak, peak_call, closes)
+        if trough is None:
+            continue
+        entered = peak_call.called_on if peak_call else first.day if begins_inside else date.max
+        following = next((c for c in unclaimed if c.called_on > entered), None)
+        closes = last_day(trough.month + TROUGH_CALL_MONTHS)
+        in_time = following and last_day(trough.month) < following.called_on <= closes
+        settle(trough, following if in_time else None, closes)
+    return verdicts + [Verdict(call.kind, None, call) for call in unclaimed]
+
+
+def _recessions(chronology: Chronology) -> list[tuple[Turn, Turn | None]]:
+    turns = chronology.turns
+    return [(a, b) for a, b in zip(turns, (*turns[1:], None), strict=False) if a.kind == "peak"]
+
+
+def judge_months(readings: Sequence[Reading], chronology: Chronology) -> MonthScores:
+    """Score each period by the reading of the first decision date on which it was the newest."""
+    first_readings = {reading.period: reading for reading in reversed(readings)}
+    ordered = [first_readings[period] for period in sorted(first_readings)]
+    middles = np.array([reading.period + (reading.step - 1) // 2 for reading in ordered])
+    labels = chronology.labels(middles, readings[-1].day)
+    known = ~np.isnan(labels)
+    truth = labels[known] == 1
+    wrong = np.array([reading.recession for reading in ordered])[known] != truth
+    delays = int(_unbroken_since_turn(wrong, truth).sum())
+    probability = np.array([reading.probability for reading in ordered], dtype=float)[known]
+    has_probability = len(truth) > 0 and not np.isnan(probability).any()
+    return MonthScores(
+        months=len(truth),
+        delay_months=delays,
+        false_signal_months=int(wrong.sum()) - delays,
+        brier=float(np.mean((probability - truth) ** 2)) if has_probability else None,
+        auc=_auc(probability, truth) if has_probability else None,
+    )
+
+
+def _unbroken_since_turn(wrong: BoolArray, truth: BoolArray) -> BoolArray:
+    """The errors that only prolong the phase before a reference turn."""
+    late = np.zeros_like(wrong)
+    for t in range(1, len(wrong)):
+        turned = truth[t] != truth[t - 1]
+        late[t] = wrong[t] and (not wrong[t - 1] if turned else late[t - 1])
+    return late
+
+
+def _auc(probability: FloatArray, truth: BoolArray) -> float | None:
+    """The chance that a recession month gets a higher probability than an expansion month."""
+    if truth.all() or not truth.any():
+        return None
+    gaps = probability[truth, None] - probability[~truth]
+    return float(np.mean(np.sign(gaps)) + 1) / 2
