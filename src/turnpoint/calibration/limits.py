@@ -37,13 +37,18 @@ def limit_for(chart: Chart, target: FalseAlarmTarget, sample: Sample | None = No
     arl = rough_arl(target)
     if arl > LONGEST_ARL / 10:
         raise ConfigError(f"the target is too strict: keep the ARL under {LONGEST_ARL / 10:.0e}")
-    exact = sample is None and not isinstance(chart, WeightedChart)
     run_length = run_length_by_limit(chart, arl, sample)
-    return _root(
-        lambda limit: _excess(run_length(limit), target),
-        chart.rough_limit(arl),
-        tolerance=1e-9 if exact else 1e-3,
-    )
+
+    @cache
+    def excess(limit: float) -> float:
+        return _excess(run_length(limit), target)
+
+    guess = chart.rough_limit(arl)
+    if sample is not None or isinstance(chart, WeightedChart):
+        return _bracketed_root(excess, guess, tolerance=1e-3)
+    # The approximation errs by nearly the same factor nearby, so one exact value corrects it.
+    corrected = chart.rough_limit(max(1.0, arl * math.exp(-excess(guess))))
+    return _secant_root(excess, guess, corrected) or _bracketed_root(excess, guess, tolerance=1e-10)
 
 
 def run_length_by_limit(
@@ -101,29 +106,48 @@ def rough_arl(target: FalseAlarmTarget) -> float:
 
 
 def _excess(run_length: RunLength, target: FalseAlarmTarget) -> float:
-    """Positive if false alarms are rarer than `target` asks, negative if more frequent."""
+    """The log of how many times rarer false alarms are than `target` asks."""
     if target.median_run_length is not None:
         whole, part = divmod(target.median_run_length, 1)
         before, after = map(run_length.probability_within, (int(whole), int(whole) + 1))
-        return 0.5 - before - part * (after - before)
+        return math.log(_hazard(0.5) / _hazard(before + part * (after - before)))
     if target.false_alarm_probability is not None and target.horizon is not None:
-        return target.false_alarm_probability - run_length.probability_within(target.horizon)
+        probability = run_length.probability_within(target.horizon)
+        return math.log(_hazard(target.false_alarm_probability) / _hazard(probability))
     return math.log(min(run_length.mean(), LONGEST_ARL) / (target.arl or DEFAULT_ARL))
 
 
-def _root(excess: Callable[[float], float], guess: float, tolerance: float) -> float:
-    """The limit at which the rising function `excess` is zero, to a relative `tolerance`."""
+def _hazard(probability: float) -> float:
+    return -math.log1p(-min(max(probability, 1e-15), 1 - 1e-15))
+
+
+def _secant_root(excess: Callable[[float], float], last: float, limit: float) -> float | None:
+    """The root of a smooth `excess` in two or three steps, or None if they go astray."""
+    for _ in range(6):
+        rise = excess(limit) - excess(last)
+        if rise * (limit - last) <= 0:
+            return None
+        step = excess(limit) * (limit - last) / rise
+        if abs(excess(limit)) < 1e-6:
+            return limit - step
+        if abs(step) > limit / 2:
+            return None
+        last, limit = limit, limit - step
+    return None
+
+
+def _bracketed_root(excess: Callable[[float], float], guess: float, tolerance: float) -> float:
+    """The limit at which the rising `excess` crosses zero, to a relative `tolerance`."""
     from scipy.optimize import brentq
 
-    excess = cache(excess)
     near = far = guess
     too_low = excess(guess) < 0
-    factor = 1.03
+    factor = 1.1
     while (excess(far) < 0) == too_low:
         if far <= LEAST_LIMIT and not too_low:
             raise UnreachableTargetError(
                 "no limit gives false alarms as often as the target asks: ask for rarer ones"
             )
-        near, far = far, far * factor if too_low else max(far / factor, LEAST_LIMIT)
-        factor = factor**2 if not too_low else min(factor**2, 2.0)
+        near, far = far, far * min(factor, 2.0) if too_low else max(far / factor, LEAST_LIMIT)
+        factor = min(factor**2, 1e3)
     return float(brentq(excess, near, far, xtol=LEAST_LIMIT * tolerance, rtol=tolerance))

@@ -14,6 +14,7 @@ import numpy as np
 
 from turnpoint.arrays import FloatArray
 from turnpoint.errors import ConfigError
+from turnpoint.kernels.quadrature import fill_transitions
 
 MOST_NODES = 1000
 # Beyond this, the error of the quadrature is no longer small beside the chance of a signal.
@@ -25,7 +26,6 @@ class Grid(NamedTuple):
     states: FloatArray
     """The start, which is zero, then the nodes."""
     weights: FloatArray
-    """Zero for the start, whose probability is a point mass."""
 
 
 def gauss_legendre(lower: float, upper: float, noise: float) -> Grid:
@@ -39,7 +39,7 @@ def gauss_legendre(lower: float, upper: float, noise: float) -> Grid:
     nodes, weights = _unit_rule(count)
     states = lower + (upper - lower) * nodes
     states[0] = 0.0
-    return Grid(lower, states, (upper - lower) * weights)
+    return Grid(float(lower), states, (upper - lower) * weights)
 
 
 @cache
@@ -61,14 +61,9 @@ class ExactRunLength:
 
         Above the grid it signals. Below, it returns to the start if it `resets`, or else signals.
         """
-        scale = math.sqrt(0.5) / noise
-        scaled = centres * scale
-        distances = grid.states * scale - scaled[:, None]
-        transitions = np.exp(-distances * distances)
-        transitions *= grid.weights * (scale / math.sqrt(math.pi))
-        if resets:
-            lower = grid.lower * scale
-            transitions[:, 0] = [math.erfc(centre - lower) / 2 for centre in scaled.tolist()]
+        transitions = np.empty((len(centres), len(centres)))
+        reset_below = grid.lower if resets else -math.inf
+        fill_transitions(grid.states, grid.weights, centres, float(noise), reset_below, transitions)
         return cls(transitions)
 
     def mean(self) -> float:

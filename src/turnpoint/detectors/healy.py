@@ -1,6 +1,6 @@
 """Healy's (1987) directional CUSUM on VAR innovations, as in Golosnoy and Hogrefe (2009)."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -10,7 +10,7 @@ from turnpoint.calibration.approximations import siegmund_limit
 from turnpoint.calibration.charts import CusumChart
 from turnpoint.calibration.limits import LEAST_LIMIT, UnreachableTargetError, limit_for, rough_arl
 from turnpoint.detectors.base import Parameters
-from turnpoint.detectors.chart_pair import PEAK, TROUGH, ChartPair, Restart
+from turnpoint.detectors.chart_pair import PEAK, TROUGH, ChartPair, OutlierLimit, Restart
 from turnpoint.errors import DataError, NotReadyError
 from turnpoint.panel import Panel
 from turnpoint.prepare.transforms import growth_rates
@@ -36,7 +36,7 @@ class Healy(ChartPair):
     """The order of the VAR."""
     restart: Restart = "signal"
     """When both charts return to zero: at a change of phase, at any signal, or never."""
-    outlier_limit: Annotated[float, Field(ge=2)] | Literal[False] = 5.0
+    outlier_limit: OutlierLimit = 5.0
     """Growth further from its median, in robust deviations, is cut there and is not fitted."""
     calibration: Literal["exact", "siegmund", "bootstrap"] = "exact"
     """How the limits follow from the target: quadrature, equation 14, or the VAR's residuals."""

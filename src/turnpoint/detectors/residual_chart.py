@@ -10,7 +10,7 @@ from turnpoint.arrays import FloatArray
 from turnpoint.calibration.charts import Chart
 from turnpoint.calibration.limits import limit_for
 from turnpoint.detectors.base import Parameters
-from turnpoint.detectors.chart_pair import PEAK, TROUGH, ChartPair
+from turnpoint.detectors.chart_pair import PEAK, TROUGH, ChartPair, OutlierLimit
 from turnpoint.errors import DataError, NotReadyError
 from turnpoint.panel import Panel
 from turnpoint.prepare.residuals import Transform, recursive_residuals, transformed
@@ -29,7 +29,7 @@ class ResidualChart(ChartPair):
     """Log differences, plain differences for a series that crosses zero, or the values."""
     burn_in: int = Field(default=24, ge=2)
     """How many values set the first mean and deviation. Monitoring begins after them."""
-    outlier_limit: Annotated[float, Field(ge=2)] | Literal[False] = 4.0
+    outlier_limit: OutlierLimit = 4.0
     """A value further from the past mean counts as this many deviations. `false` keeps it."""
     recovery: Literal["return", "boom"] = "return"
     """What ends a recession: the mean's return to normal, or (the paper) a rise above it."""

@@ -1,0 +1,29 @@
+"""The matrix of a Gaussian Markov chain on quadrature nodes."""
+
+import math
+
+from numba import njit
+
+from turnpoint.arrays import FloatArray
+
+
+@njit(cache=True)
+def fill_transitions(
+    states: FloatArray,
+    weights: FloatArray,
+    centres: FloatArray,
+    noise: float,
+    reset_below: float,
+    transitions: FloatArray,
+) -> None:
+    """Row i weighs the density of N(centres[i], noise²) at each node.
+
+    Column 0 is the start, which takes the probability of falling under `reset_below`.
+    """
+    scale = math.sqrt(0.5) / noise
+    peak = scale / math.sqrt(math.pi)
+    for i in range(len(states)):
+        transitions[i, 0] = math.erfc((centres[i] - reset_below) * scale) / 2
+        for j in range(1, len(states)):
+            distance = (states[j] - centres[i]) * scale
+            transitions[i, j] = weights[j] * peak * math.exp(-distance * distance)
