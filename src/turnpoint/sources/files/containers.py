@@ -51,7 +51,11 @@ def reading_order(name: str) -> tuple[str, bool]:
 def is_data(relative_name: str) -> bool:
     parts = PurePosixPath(relative_name).parts
     wanted = DATA_SUFFIXES.search(relative_name) is not None
-    return wanted and not any(NOT_DATA.match(simplify(part)) for part in parts)
+    return wanted and not any(map(is_aside, parts))
+
+
+def is_aside(name: str) -> bool:
+    return NOT_DATA.match(simplify(name)) is not None
 
 
 def data_files(path: Path) -> list[Path]:

@@ -99,6 +99,7 @@ def simplify(text: str) -> str:
     return CLOCK.sub("", " ".join(plain.split()))
 
 
+@lru_cache(maxsize=16_384)
 def is_period(text: str) -> bool:
     """Whether `text` is a period in either date order."""
     for order in ("dmy", "mdy"):
@@ -108,6 +109,13 @@ def is_period(text: str) -> bool:
             continue
         return True
     return False
+
+
+@lru_cache(maxsize=16_384)
+def year_last_parts(text: str) -> tuple[int, int, int] | None:
+    """The three numbers of a date such as 1/2/2008, which may have the day or the month first."""
+    match = YEAR_LAST.fullmatch(simplify(text))
+    return (int(match[1]), int(match[2]), full_year(match[3])) if match else None
 
 
 def full_year(digits: str) -> int:
@@ -160,14 +168,14 @@ def _named_month(start: str) -> int:
 
 
 def _year_last(plain: str, order: DateOrder | None) -> Stamp | None:
-    if not (match := YEAR_LAST.fullmatch(plain)):
+    if not (parts := year_last_parts(plain)):
         return None
-    first, second = int(match[1]), int(match[2])
+    first, second, year = parts
     if order is None and first != second and max(first, second) <= 12:
         return None
     day_first = order == "dmy" if order else first > 12
     day, month = (first, second) if day_first else (second, first)
-    return _stamp(full_year(match[3]), month, day)
+    return _stamp(year, month, day)
 
 
 def _number(plain: str) -> Stamp | None:

@@ -1,18 +1,16 @@
-"""Reads vintages from long CSV and FRED-MD files, folders and archives."""
+"""Reads vintages from files, folders and archives. The formats are in docs/importing.md."""
 
-import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
-from io import BytesIO
 from pathlib import Path
 
-import numpy as np
-
-from turnpoint.months import last_day, month_number
+from turnpoint.errors import ConfigError, DataError
+from turnpoint.months import month_name, month_of
 from turnpoint.sources.files import containers
+from turnpoint.sources.files.formats import read_member
+from turnpoint.sources.files.history import UNNAMED, Found
 from turnpoint.sources.files.options import ReadOptions
-from turnpoint.sources.files.periods import parse_period, parse_stamp
 from turnpoint.sources.vintage import Vintage
 
 DEFAULTS = ReadOptions()
@@ -27,12 +25,21 @@ def read_paths(
     only: Collection[str] | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Iterator[Vintage]:
-    files = [file for path in paths for file in containers.data_files(path)]
-    for done, file in enumerate(files, 1):
-        content = containers.load(file)
-        yield from read_bytes(str(file), content, series=series, vintage=vintage, only=only)
-        if progress:
-            progress(done, len(files))
+    """The vintages in `paths`, read one file at a time. Reissues follow their originals.
+
+    `series` names the series of one-series files, and `vintage` dates files that give no day.
+    `only` keeps just those ids. `progress` is told the bytes done and the bytes in all.
+    """
+    files = _files(paths)
+    sizes = [file.stat().st_size for file in files]
+    done, total = 0, sum(sizes)
+    names: set[str] = set()
+    for file, size in zip(files, sizes, strict=True):
+        for member in containers.members(str(file), containers.load(file)):
+            yield from _read(member, options, series, vintage, only, names)
+            if progress:
+                progress(done + int(size * member.progress), total)
+        done += size
 
 
 def read_bytes(
@@ -44,33 +51,92 @@ def read_bytes(
     vintage: date | None = None,
     only: Collection[str] | None = None,
 ) -> Iterator[Vintage]:
+    """As `read_paths`, for one file in memory. FRED-MD's vintage is taken from `name`."""
+    names: set[str] = set()
     for member in containers.members(name, content):
-        for found in (_fred_md if member.content.startswith(b"sasdate") else _long)(member):
-            if only is None or found.series_id in only:
-                found = replace(found, series_id=series or found.series_id)
-                yield replace(found, day=vintage, month_only=False) if vintage else found
+        yield from _read(member, options, series, vintage, only, names)
 
 
-def _fred_md(member: containers.Member) -> Iterator[Vintage]:
-    import pandas as pd
+def _files(paths: Sequence[Path]) -> list[Path]:
+    files = []
+    for path in paths:
+        if not path.exists():
+            raise DataError(f"{path}: no such file or folder")
+        if not (inside := containers.data_files(path)):
+            raise DataError(f"{path}: holds no data file, such as .csv or .xlsx")
+        files += inside
+    # The order given stands, except that a shell's glob must not put a reissue first.
+    keys = {file: containers.reading_order(str(file)) for file in files}
+    first_seen = {key: n for n, key in enumerate(dict.fromkeys(key for key, _ in keys.values()))}
+    return sorted(keys, key=lambda file: (first_seen[keys[file][0]], keys[file][1]))
 
-    frame = pd.read_csv(BytesIO(member.content), skiprows=[1], float_precision="round_trip")
-    frame = frame.dropna(subset="sasdate")
-    months = np.array([parse_stamp(text, "mdy").month for text in frame.pop("sasdate")])
-    match = re.search(r"(\d{4})[-m](?:rev-)?(\d\d?)", containers.stem(member.name))
-    day = last_day(month_number(int(match[1]), int(match[2]))) if match else None
-    for series_id, values in zip(frame, frame.to_numpy(float).T, strict=True):
-        if (present := ~np.isnan(values)).any():
-            yield Vintage(series_id, "fred-md", months[present], values[present], day, bool(day))
+
+def _read(
+    member: containers.Member,
+    options: ReadOptions,
+    series: str | None,
+    day: date | None,
+    only: Collection[str] | None,
+    names: set[str],
+) -> list[Vintage]:
+    """`names` gathers the ids that `series` has replaced so far."""
+    wanted = None if only is None or series is not None else {*only, UNNAMED}
+    found = read_member(member, options, wanted)
+    if series is not None:
+        names.update(vintage.series_id for vintage, _ in found if vintage.series_id != UNNAMED)
+        _check_one_series(member.name, series, names)
+    unnamed = containers.stem(member.name)
+    found = [
+        each
+        if each.vintage.series_id and series is None
+        else Found(replace(each.vintage, series_id=series or unnamed), each.place)
+        for each in found
+    ]
+    if day is not None:
+        found = _dated(member.name, found, day)
+    return checked([each for each in found if only is None or each.vintage.series_id in only])
 
 
-def _long(member: containers.Member) -> Iterator[Vintage]:
-    import pandas as pd
+def _check_one_series(name: str, series: str, names: set[str]) -> None:
+    if not series.strip():
+        raise ConfigError("--series is blank; give an id such as PAYEMS")
+    if len(names) > 1:
+        first, second, *_ = sorted(names)
+        raise DataError(
+            f"{name}: --series names one series, but {len(names)} were found "
+            f"({first}, {second}{'…' if len(names) > 2 else ''}); leave it out"
+        )
 
-    kinds = {"series_id": str, "vintage": str, "period": "category"}
-    frame = pd.read_csv(BytesIO(member.content), dtype=kinds, float_precision="round_trip")
-    frame = frame.dropna(subset="value").assign(vintage=frame.get("vintage", ""))
-    frame["month"] = frame["period"].map(parse_period).astype("int64")
-    for (series_id, day), rows in frame.sort_values("month").groupby(["series_id", "vintage"]):
-        months, values = rows["month"].to_numpy(), rows["value"].to_numpy(float)
-        yield Vintage(series_id, "file", months, values, date.fromisoformat(day) if day else None)
+
+def _dated(name: str, found: list[Found], day: date) -> list[Found]:
+    """Applies `--vintage`, which may supply, sharpen or correct a date, but not overrule one."""
+    own = {vintage.day for vintage, _ in found if vintage.day}
+    if len(own) > 1:
+        raise DataError(f"{name}: has {len(own)} vintages of its own; leave out --vintage")
+    if not any(_is_premature(vintage) for vintage, _ in found):
+        for vintage, _ in found:
+            if vintage.day in (None, day):
+                continue
+            if not (vintage.month_only and month_of(day) == month_of(vintage.day)):
+                stated = month_name(month_of(vintage.day)) if vintage.month_only else vintage.day
+                raise DataError(f"{name}: is the vintage of {stated}, not {day}; drop --vintage")
+    return [Found(replace(vintage, day=day, month_only=False), place) for vintage, place in found]
+
+
+def _is_premature(vintage: Vintage) -> bool:
+    if vintage.day is None or not len(vintage.months):
+        return False
+    return bool(vintage.months[-1] > month_of(vintage.day))
+
+
+def checked(found: list[Found]) -> list[Vintage]:
+    """Refuses a vintage that knows the future. A survey may come out within its own month."""
+    for vintage, place in found:
+        if _is_premature(vintage):
+            is_single = len({each.vintage.day for each in found}) == 1
+            advice = "give the true day with --vintage" if is_single else "correct that date"
+            raise DataError(
+                f"{place}: the vintage {vintage.day} of {vintage.series_id} is dated before its "
+                f"own data, which reach {month_name(vintage.months[-1])}; {advice}"
+            )
+    return [vintage for vintage, _ in found]
