@@ -52,7 +52,7 @@ def phases_of(parameters: Parameters) -> list[Phase]:
 
 @lru_cache(maxsize=1024)
 def limit_in_phase(watch: Watch, phase: Phase, target: FalseAlarmTarget, lead_in: int = 0) -> float:
-    """The limit that meets `target` if `phase` lasts for ever, after `lead_in` unwatched periods."""
+    """The limit that meets `target` if `phase` never ends, after `lead_in` unwatched periods."""
     process = Process(
         rise=phase.rise,
         steps=np.zeros(1),

@@ -61,7 +61,7 @@ class Phm(LikelihoodDetector):
                 )
                 for side, phase in enumerate(phases_of(estimates))
             ]
-            # Under one half, both phases would signal at once and the phase would flip every period.
+            # Under one half both phases would signal at once, and flip every period.
             limits = np.maximum(probability_of(np.array(log_odds)), BORDER)
         return {**parameters, "limits": limits}
 
