@@ -1,0 +1,128 @@
+"""Seasonal adjustment of one vintage by itself."""
+
+from calendar import month_name as calendar_name
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from turnpoint.arrays import BoolArray, FloatArray, IntArray
+from turnpoint.errors import DataError, NotReadyError
+from turnpoint.months import month_name, spacing
+from turnpoint.prepare.dummies import FEWEST_YEARS, estimable, is_multiplicative, monthly_effects
+from turnpoint.prepare.x13 import X13Error, x13_effects
+
+VERSION = 1
+"""Raise it when results change for the same data."""
+
+FROZEN_YEARS = 10
+STL_SEASONAL_YEARS = 7
+
+Method = Literal["x13", "stl", "dummies"]
+
+
+@dataclass(frozen=True)
+class Adjusted:
+    values: FloatArray
+    """On the months of the input."""
+    method: str
+    """The one really used."""
+    fallback: str | None = None
+    """Why the method asked for could not be used, or not for every calendar month."""
+
+
+def adjust(
+    months: IntArray, values: FloatArray, method: Method, *, frozen_until: int | None = None
+) -> Adjusted:
+    """Remove the seasons from finite `values` on ascending `months`, which may have gaps.
+
+    The dummies are estimated up to the month `frozen_until`. Without it, each year takes those
+    of the ten years before. The other methods ignore it.
+    """
+    if not _long_enough(months):
+        if len(months) >= FEWEST_YEARS and spacing(months) == 12:
+            raise DataError("a yearly series has no seasons: remove its seasonal setting")
+        raise NotReadyError(
+            f"seasonal adjustment needs {FEWEST_YEARS} years, and there are {len(months)} values"
+        )
+    if method != "dummies":
+        return _by_filter(months, values, method)
+    if frozen_until is None:
+        return _by_earlier_dummies(months, values)
+    span = months <= frozen_until
+    if not _long_enough(months[span]):
+        raise DataError(
+            f"frozen_until: seasonal dummies need {FEWEST_YEARS} years of data up to "
+            f"{month_name(frozen_until)}, so set it later"
+        )
+    return _by_dummies(months, values, span, rows=np.full(len(months), True))
+
+
+def _long_enough(months: IntArray) -> bool:
+    if estimable(months).sum() < 2:
+        return False
+    return bool(months[-1] - months[0] + spacing(months) >= 12 * FEWEST_YEARS)
+
+
+def _by_dummies(months: IntArray, values: FloatArray, span: BoolArray, rows: BoolArray) -> Adjusted:
+    """`rows` adjusted by the dummies of `span`."""
+    in_logs = is_multiplicative(months[span], values[span])
+    dummies = monthly_effects(months[span], np.log(values[span]) if in_logs else values[span])
+    adjusted = _remove(dummies[months[rows] % 12], values[rows], in_logs)
+    return Adjusted(adjusted, "dummies", _stand_ins(months[rows], months[span]))
+
+
+def _by_earlier_dummies(months: IntArray, values: FloatArray) -> Adjusted:
+    """Each year by the ten before it, so that a new value revises none. The first ten share."""
+    year = np.unique(months // 12, return_inverse=True)[1]
+    first_years = year < FROZEN_YEARS
+    parts = [_by_dummies(months, values, first_years, first_years)]
+    for now in range(FROZEN_YEARS, year[-1] + 1):
+        span = (now - FROZEN_YEARS <= year) & (year < now)
+        parts.append(_by_dummies(months, values, span, year == now))
+    return Adjusted(np.concatenate([part.values for part in parts]), "dummies", parts[-1].fallback)
+
+
+def _by_filter(months: IntArray, values: FloatArray, method: Method) -> Adjusted:
+    in_logs = is_multiplicative(months, values)
+    step = spacing(months)
+    y = _fill_gaps(months, np.log(values) if in_logs else values, step)
+    failure = None
+    if method == "x13":
+        try:
+            effects = x13_effects(y, 12 // step)
+        except X13Error as error:
+            method, failure = "stl", str(error)
+    if method == "stl":
+        effects = _stl_effects(y, 12 // step)
+    adjusted = _remove(effects[(months - months[0]) // step], values, in_logs)
+    reasons = filter(None, (failure, _stand_ins(months, months)))
+    return Adjusted(adjusted, method, "; ".join(reasons) or None)
+
+
+def _fill_gaps(months: IntArray, y: FloatArray, step: int) -> FloatArray:
+    """`y` every `step` months. A filled value has its month's season, or it would dilute it."""
+    grid = np.arange(months[0], months[-1] + 1, step)
+    if len(grid) == len(months):
+        return y
+    dummies = monthly_effects(months, y)
+    return np.interp(grid, months, y - dummies[months % 12]) + dummies[grid % 12]
+
+
+def _stl_effects(y: FloatArray, period: int) -> FloatArray:
+    """Cleveland, Cleveland, McRae and Terpenning's (1990) decomposition, with robust weights."""
+    from statsmodels.tsa.seasonal import STL
+
+    return STL(y, period=period, seasonal=STL_SEASONAL_YEARS, robust=True).fit().seasonal
+
+
+def _remove(effects: FloatArray, values: FloatArray, in_logs: bool) -> FloatArray:
+    return values / np.exp(effects) if in_logs else values - effects
+
+
+def _stand_ins(adjusted: IntArray, estimated_from: IntArray) -> str | None:
+    rare = np.setdiff1d(adjusted % 12, np.flatnonzero(estimable(estimated_from)))
+    if len(rare) == 0:
+        return None
+    names = ", ".join(calendar_name[month + 1] for month in rare)
+    return f"neighbouring months stand in for {names}, seen in fewer than {FEWEST_YEARS} years"
