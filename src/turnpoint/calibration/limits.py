@@ -150,4 +150,6 @@ def _bracketed_root(excess: Callable[[float], float], guess: float, tolerance: f
             )
         near, far = far, far * min(factor, 2.0) if too_low else max(far / factor, LEAST_LIMIT)
         factor = min(factor**2, 1e3)
-    return float(brentq(excess, near, far, xtol=LEAST_LIMIT * tolerance, rtol=tolerance))
+    root = float(brentq(excess, near, far, xtol=LEAST_LIMIT * tolerance, rtol=tolerance))
+    # On resampled values the excess jumps. The upper side of a jump is the one that is safe.
+    return root if excess(root) >= 0 else root * (1 + tolerance)

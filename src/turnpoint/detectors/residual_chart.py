@@ -46,10 +46,18 @@ class ResidualChart(ChartPair):
 
     def residuals(self, panel: Panel) -> FloatArray:
         values = transformed(panel, self.transform)
-        return recursive_residuals(values, self.burn_in, self.outlier_limit or math.inf)
+        residuals = recursive_residuals(values, self.burn_in, self.outlier_limit or math.inf)
+        if not np.isnan(residuals).all():
+            return residuals
+        name, count = panel.names[0], np.isfinite(values).sum()
+        if count <= self.burn_in:
+            raise NotReadyError(
+                f"{name} has {count} usable periods and the chart needs {self.burn_in + 1}"
+            )
+        raise DataError(f"{name} is constant, or changes at a constant rate: it has no deviation")
 
     def fit(self, panel: Panel, labels: FloatArray) -> Parameters:
-        residuals = self._usable_residuals(panel)
+        residuals = self.residuals(panel)
         design = self.design()
         chart = self.calibrated_chart(design)
         if self.calibration == "bootstrap":
@@ -60,18 +68,7 @@ class ResidualChart(ChartPair):
         return {**design, "limits": np.array(limits)}
 
     def observe(self, panel: Panel, parameters: Parameters) -> Panel:
-        residuals = self._usable_residuals(panel)
+        residuals = self.residuals(panel)
         fall = self.chart(parameters).shift if self.recovery == "return" else 0.0
         columns = np.column_stack([-residuals, residuals + fall])
         return panel.with_values(columns, ("peak", "trough"))
-
-    def _usable_residuals(self, panel: Panel) -> FloatArray:
-        residuals = self.residuals(panel)
-        if not np.isnan(residuals).all():
-            return residuals
-        name, count = panel.names[0], np.isfinite(transformed(panel, self.transform)).sum()
-        if count <= self.burn_in:
-            raise NotReadyError(
-                f"{name} has {count} usable periods and the chart needs {self.burn_in + 1}"
-            )
-        raise DataError(f"{name} is constant, or changes at a constant rate: it has no deviation")
