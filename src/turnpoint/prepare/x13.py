@@ -51,13 +51,11 @@ def x13_effects(y: FloatArray, period: int) -> FloatArray:
     width, overlap = WINDOW_YEARS * period, OVERLAP_YEARS * period
     last_start = max(len(y) - width, 0)
     effects = np.zeros(len(y))
-    done = 0
     # Counted from the first period, the old windows of an unrevised series stay in the cache.
     for start in [*range(0, last_start, width - overlap), last_start]:
         rows = np.arange(start, min(start + width, len(y)))
-        weights = np.minimum((rows - start) / overlap, 1) if done else 1
+        weights = np.minimum((rows - start) / overlap, 1) if start else 1
         effects[rows] += weights * (_window_effects(program, y[rows], period) - effects[rows])
-        done = rows[-1] + 1
     return effects
 
 
