@@ -47,6 +47,17 @@ class Comparison:
     target: FalseAlarmTarget
     performances: tuple[Performance, ...]
 
+    @property
+    def title(self) -> str:
+        """The scenario and the target in one line."""
+        shown = {"slope", "sigma", *self.scenario.model_fields_set} - {"curve", "turn"}
+        settings = {
+            **self.scenario.model_dump(include=shown, exclude_none=True),
+            "turn at": self.scenario.tau,
+            **self.target.model_dump(exclude_none=True),
+        }
+        return ", ".join(f"{key.replace('_', ' ')} {value:g}" for key, value in settings.items())
+
     def rows(self) -> list[Row]:
         """Every figure, under `COLUMNS`."""
         rows: list[Row] = []
