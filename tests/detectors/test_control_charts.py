@@ -154,6 +154,7 @@ def test_short_and_constant_series_are_refused_by_name(chart):
         ({"arl": 70, "limit": 3}, "give only one"),
         ({"trough": {"arl": 0}}, "^trough.arl: "),
         ({"outlier_limit": True}, "^outlier_limit: "),
+        ({"block": 6}, "only with calibration"),
         ({"shift": 2, "shifts": [1, 2]}, "give only one"),
         ({"shifts": [1, 2], "weights": [1]}, "one number for each"),
     ],

@@ -116,6 +116,7 @@ def calibrate(
             "two_sided": two_sided or None,
             "transform": transform,
             "block": block,
+            "calibration": "bootstrap" if bootstrap else None,
         }
         panel = None if bootstrap is None else _newest_vintage(bootstrap, series)
         summary = _residual_chart(detector, target, settings, panel)
@@ -146,7 +147,7 @@ def _residual_chart(
     assert isinstance(detector, ResidualChart)
     design = detector.design()
     chart = detector.calibrated_chart(design)
-    described: Summary = {"shift": chart.shift} | {k: v.item() for k, v in design.items()}
+    described: Summary = {"shift": chart.shift, **{k: v.item() for k, v in design.items()}}
     if panel is None:
         return described | gaussian_summary(chart, target)
     return described | bootstrap_summary(chart, target, detector.residuals(panel), detector.block)

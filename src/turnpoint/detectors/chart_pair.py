@@ -2,10 +2,10 @@
 
 import math
 from abc import abstractmethod
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from turnpoint.arrays import FloatArray
 from turnpoint.calibration.bootstrap import Sample
@@ -47,8 +47,16 @@ class ChartPair(Detector, FalseAlarmTarget):
     """A target of the trough chart's own, such as `{ arl = 12 }`."""
     restart: Restart = "change"
     """When both charts return to zero: at a change of phase, at any signal, or never."""
+    calibration: str = "exact"
+    """How the limits follow from the target. Each chart offers its own choice."""
     block: int | None = Field(default=None, ge=1)
     """Periods in a block of the bootstrap. By default, the cube root of the sample size."""
+
+    @model_validator(mode="after")
+    def _blocks_need_a_bootstrap(self) -> Self:
+        if self.block is not None and self.calibration != "bootstrap":
+            raise ValueError("block goes only with calibration = 'bootstrap'")
+        return self
 
     @abstractmethod
     def chart(self, parameters: Parameters) -> Chart:

@@ -199,7 +199,8 @@ HEALY_COVARIANCE = (
 
 
 def healy_design() -> Iterator[Figure]:
-    distance = mahalanobis(np.subtract(*HEALY_MEANS.values()), np.array(HEALY_COVARIANCE))
+    gap = np.subtract(HEALY_MEANS["expansion"], HEALY_MEANS["recession"])
+    distance = mahalanobis(gap, np.array(HEALY_COVARIANCE))
     yield Figure("D from the printed means and covariance", 1.4938, distance, None, 0.0005)
     for limit, paper, checked in ((0.74, 12, 12.0), (0.94, 17, 17.1)):
         yield Figure(
