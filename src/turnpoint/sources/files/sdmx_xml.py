@@ -1,4 +1,4 @@
-"""SDMX-ML data messages, generic and structure-specific, read without their structure definition."""
+"""SDMX-ML data, generic and structure-specific, read without a structure definition."""
 
 import re
 from collections.abc import Iterator

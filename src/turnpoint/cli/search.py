@@ -1,0 +1,35 @@
+"""`turnpoint search`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from turnpoint.cli.output import print_table
+
+
+def search(
+    words: Annotated[list[str], typer.Argument(help="Words of a title, or a series id.")],
+    limit: Annotated[int, typer.Option(min=1, max=1000, help="Series to show at most.")] = 20,
+    folder: Annotated[
+        Path, typer.Option("--dir", help="A workspace whose sources.alfred settings apply.")
+    ] = Path(),
+) -> None:
+    """Find FRED series. Needs a key in FRED_API_KEY."""
+    import os
+
+    from pydantic import SecretStr
+
+    from turnpoint.config import CONFIG_NAME, load_config
+    from turnpoint.sources.publishers.fred_search import NOTICE, Match, find_series
+    from turnpoint.sources.settings import SourceSettings
+
+    in_workspace = folder != Path() or (folder / CONFIG_NAME).exists()
+    settings = load_config(folder).sources.get("alfred") if in_workspace else None
+    key = SecretStr(os.environ.get("FRED_API_KEY", ""))
+    text = " ".join(words)
+    if matches := find_series(text, limit, settings or SourceSettings(), key):
+        print_table(Match._fields, matches)
+    else:
+        typer.echo(f"No FRED series matches {text!r}.")
+    typer.echo(NOTICE, err=True)

@@ -1,0 +1,253 @@
+"""The `fred-md` and `fred-qd` sources: one file for each monthly vintage, the older ones zipped.
+
+Each series gets a receipt for each month. A month without one is looked for on every run, which is
+why a passing fault leaves no hole.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple, Self
+
+from turnpoint.errors import DataError, TurnpointError, one_line
+from turnpoint.months import month_name, month_number, month_of
+from turnpoint.sources.fetch import Failure, Fetched, Receipt, Request
+from turnpoint.sources.files import containers
+from turnpoint.sources.files.fred_md import quarterly_id, vintage_in_name
+from turnpoint.sources.publishers import fred_md_site as site
+from turnpoint.sources.publishers.cache import digest
+from turnpoint.sources.publishers.client import Client
+from turnpoint.sources.publishers.fred_md_site import Zip, file_name, is_reissue
+from turnpoint.sources.publishers.replies import ABSENT, ReplyError
+from turnpoint.sources.vintage import Vintage
+
+WATCHED = 2
+"""So many of the newest vintages are checked for a change under the same name."""
+PROBED = 12
+"""Without the page, so many are checked for a reissue under a new name."""
+
+
+class Reading(NamedTuple):
+    """The fingerprint of a receipt."""
+
+    found: bool
+    """Whether the file has the series."""
+    digest: str
+    path: str
+
+    def __str__(self) -> str:
+        return f"{'found' if self.found else 'absent'} {self.digest} {self.path}"
+
+    @classmethod
+    def parse(cls, fingerprint: str) -> Self:
+        found, content, path = fingerprint.split(" ", 2)
+        return cls(found == "found", content, path)
+
+    @property
+    def is_zipped(self) -> bool:
+        return ".zip" in self.path.lower()
+
+
+def fetch(request: Request) -> Iterator[Fetched]:
+    with Client(site.SITE, request.settings, request.cache) as client:
+        yield from _Update(request, client).run()
+
+
+class _Update:
+    def __init__(self, request: Request, client: Client) -> None:
+        self.request, self.client = request, client
+        self.database = site.DATABASES[request.source]
+        self.listing = site.read_listing(client, self.database)
+        self.months = range(self.database.first_month, month_of(request.today) + 1)
+        rename = quarterly_id if request.source == "fred-qd" else str
+        self.columns = {name: rename(origin.id or name) for name, origin in request.series.items()}
+        self.readings: dict[int, dict[str, Reading]] = {month: {} for month in self.months}
+        for month, readings in self.readings.items():
+            for name in self.columns:
+                if fingerprint := request.receipts.get((name, self._item(name, month))):
+                    readings[name] = Reading.parse(fingerprint)
+        self.tried: set[int] = set()
+        """Months that this run has dealt with, well or badly."""
+        self.causes: dict[str, list[str]] = defaultdict(list)
+
+    def run(self) -> Iterator[Fetched]:
+        if self.database.old_zip:
+            yield from self._from_zip(self.database.old_zip)
+        yield from self._from_rolling_zip()
+        yield from self._from_files()
+        for name, column in self.columns.items():
+            found = [each[name].found for each in self.readings.values() if name in each]
+            if causes := self.causes[name]:
+                more = f" (and {len(causes) - 1} more files)" if len(causes) > 1 else ""
+                yield Failure(name, causes[0] + more)
+            elif not any(found):
+                yield Failure(
+                    name,
+                    f"no vintage of {self.request.source} has a column {column}; "
+                    f"set series.{name}.id to its name there, in the same case",
+                )
+
+    def _item(self, name: str, month: int) -> str:
+        return f"{self.columns[name]} {month_name(month)}"
+
+    def _lacking(self, month: int) -> list[str]:
+        return [name for name in self.columns if name not in self.readings[month]]
+
+    def _due(self, span: range) -> list[int]:
+        """The months to take from a zip. A reissue that stands beside the zip is better."""
+        return [
+            month
+            for month in self.months
+            if month in span
+            and self._lacking(month)
+            and not is_reissue(self.listing.files.get(month, ""))
+        ]
+
+    def _fail(self, cause: str, months: list[int]) -> None:
+        self.tried.update(months)
+        # If nothing is lacking, it was the check for a reissue that failed, for all.
+        for name in {name for month in months for name in self._lacking(month)} or self.columns:
+            self.causes[name].append(cause)
+
+    def _from_rolling_zip(self) -> Iterator[Fetched]:
+        if self.listing.rolling_zip:
+            yield from self._from_zip(self.listing.rolling_zip)
+            return
+        last_year = max(self.request.today.year - 1, site.FIRST_ROLLING_YEAR)
+        for year in range(last_year, site.FIRST_ROLLING_YEAR - 1, -1):
+            guess = self.database.rolling_zip(month_number(year, 12))
+            yield from self._from_zip(guess, guessed=year > site.FIRST_ROLLING_YEAR)
+
+    def _from_zip(self, archive: Zip, guessed: bool = False) -> Iterator[Fetched]:
+        due = [month for month in self._due(archive.months) if month not in self.tried]
+        if not due:
+            return
+        name = file_name(archive.path)
+        try:
+            content = self.client.download(archive.path, guessed=guessed, settled=True)
+            for month, files in groupby(containers.members(name, content), _month_of_member):
+                if month in due:
+                    *_, newest = files  # A reissue follows its original.
+                    yield from self._read(month, newest, archive.path)
+            if not any(reading.path.startswith(name) for reading in self._all_readings()):
+                raise DataError(f"{name}: holds no vintage that can be read; run again later")
+        except TurnpointError as error:
+            self.client.forget(archive.path)
+            if not (guessed and _is_absence(error)):
+                self._fail(one_line(error), due)
+            return
+        for month in due:
+            if month not in self.tried and month not in self.listing.files:
+                # The zip skips this month. A receipt saves downloading it again to see so.
+                for series in self._lacking(month):
+                    yield self._receipt(series, month, Reading(False, "-", name))
+
+    def _all_readings(self) -> Iterator[Reading]:
+        return (reading for each in self.readings.values() for reading in each.values())
+
+    def _from_files(self) -> Iterator[Fetched]:
+        known = [month for month in self.months if self.readings[month]]
+        absent, answered = [], bool(self.listing.files or self.tried)
+        for month in self.months:
+            paths = [] if month in self.tried else self._paths(month, known)
+            try:
+                for path in paths:
+                    if (content := self._download(path, month)) is not None:
+                        answered = True
+                        yield from self._read(
+                            month, containers.Member(file_name(path), content), path
+                        )
+                        break
+                else:
+                    absent += [month] if paths else []
+            except ReplyError as error:
+                self._fail(one_line(error), [month])
+        self._explain(absent, answered)
+
+    def _paths(self, month: int, known: list[int]) -> list[str]:
+        """Where to look for a month, in order. Never back from a reissue to its original."""
+        readings = self.readings[month].values()
+        loose = {reading.path for reading in readings if not reading.is_zipped}
+        listed = self.listing.files.get(month)
+        is_due = bool(self._lacking(month) or (loose and month in known[-WATCHED:]))
+        if listed and is_reissue(listed):
+            is_new = {file_name(each.path) for each in readings} != {file_name(listed)}
+            return [listed] if is_due or is_new else []
+        reissue = self.database.usual_path(month, reissue=True)
+        if reissues := sorted(filter(is_reissue, loose)):
+            return reissues[-1:] if is_due else []
+        if is_due:
+            return [reissue, listed or self.database.usual_path(month, reissue=False)]
+        return [reissue] if loose and not self.listing.files and month in known[-PROBED:] else []
+
+    def _download(self, path: str, month: int) -> bytes | None:
+        guessed = path != self.listing.files.get(month)
+        try:
+            return self.client.download(path, guessed=guessed)
+        except ReplyError as error:
+            if guessed and _is_absence(error):
+                return None
+            raise
+
+    def _explain(self, absent: list[int], answered: bool) -> None:
+        """A month may be unpublished so far, or for good. Anything else that is absent is a fault."""
+        if self.listing.files:
+            return
+        newest = max((month for month in self.months if self.readings[month]), default=None)
+        for month in absent:
+            is_hole = newest is not None and month <= newest and self._lacking(month)
+            if is_hole or (month == newest and not answered):
+                path = self.database.usual_path(month, reissue=False)
+                cause = f"{self.client.base_url}{path} is missing, as is the page that lists it"
+                self._fail(self.client.redact(f"{cause}; run again later"), [month])
+
+    def _read(self, month: int, file: containers.Member, path: str) -> Iterator[Fetched]:
+        self.tried.add(month)
+        place = path.partition("?")[0]
+        seen = Reading(False, digest(file.content), file.name if ".zip" in place.lower() else place)
+        before = self.readings[month]
+        due = [name for name in self.columns if name not in before]
+        if not seen.is_zipped:
+            due += [name for name in before if before[name][1:] != seen[1:]]
+        for name, outcome in self._parse(file, due).items():
+            if isinstance(outcome, DataError):
+                self.client.forget(path)
+                self.causes[name].append(one_line(outcome))
+                continue
+            if outcome:
+                yield replace(outcome, series_id=name)
+            yield self._receipt(name, month, seen._replace(found=outcome is not None))
+
+    def _parse(
+        self, file: containers.Member, names: list[str]
+    ) -> dict[str, Vintage | DataError | None]:
+        if not names:
+            return {}
+        # Imported here so that a run with no new file does not load Arrow.
+        from turnpoint.sources.files.reader import read_bytes
+
+        try:
+            vintages = read_bytes(file.name, file.content, only={self.columns[n] for n in names})
+            found = {vintage.series_id: vintage for vintage in vintages}
+            if any(v.source != self.request.source or not v.month_only for v in found.values()):
+                raise DataError(f"{file.name}: is not a vintage of {self.request.source}")
+        except DataError as error:
+            if len(names) == 1:
+                return {names[0]: error}
+            # The fault may lie in one column only.
+            return {name: self._parse(file, [name])[name] for name in names}
+        return {name: found.get(self.columns[name]) for name in names}
+
+    def _receipt(self, name: str, month: int, reading: Reading) -> Receipt:
+        self.readings[month][name] = reading
+        return Receipt(name, self._item(name, month), str(reading))
+
+
+def _month_of_member(file: containers.Member) -> int | None:
+    day = vintage_in_name(file.name)
+    return month_of(day) if day else None
+
+
+def _is_absence(error: TurnpointError) -> bool:
+    return isinstance(error, ReplyError) and error.status in ABSENT
