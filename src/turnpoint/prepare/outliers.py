@@ -1,0 +1,19 @@
+"""An outlier rule that names no date: growth counts only so far from its median."""
+
+import numpy as np
+
+from turnpoint.arrays import FloatArray
+from turnpoint.errors import DataError
+
+# The interquartile range of a standard Gaussian.
+QUARTILE_SPREAD = 1.349
+
+
+def growth_bounds(growth: FloatArray, names: tuple[str, ...], deviations: float) -> FloatArray:
+    """The least and the most growth that counts in full, by column. No `deviations`, no bounds."""
+    low, middle, high = np.nanpercentile(growth, [25, 50, 75], axis=0)
+    deviation = (high - low) / QUARTILE_SPREAD
+    if len(flat := np.flatnonzero(deviation <= 1e-9 * np.abs(middle))):
+        raise DataError(f"{names[flat[0]]} is constant, or grows at a constant rate")
+    reach = deviations * deviation if deviations else np.finfo(float).max
+    return np.array([middle - reach, middle + reach])
