@@ -49,20 +49,19 @@ class Dfms(Detector):
     shrinkage: float = Field(default=1.0, ge=0, le=100)
     """The weight, beside the data's, of a prior that the factor has no dynamics within a phase.
     At 0, plain maximum likelihood, the low regime tends to become one of strikes and crashes."""
-    outlier_limit: OutlierLimit = 5.0
-    """Growth further from its median, in robust deviations, is cut there and is not fitted."""
+    outlier_limit: OutlierLimit = 3.0
+    """Growth further from its median, in robust deviations, is cut there."""
     estimator: Literal["likelihood", "gibbs"] = "likelihood"
     """The maximum, or the posterior means of a Gibbs sampler whose priors are centred on it."""
-    draws: int = Field(default=2000, ge=100, le=100_000)
+    draws: int = Field(default=1000, ge=100, le=100_000)
     """The Gibbs sweeps that are kept, after a burn-in of a quarter as many."""
 
     def fit(self, panel: Panel, labels: FloatArray) -> Parameters:
         growth = growth_rates(panel)
         _check_length(growth, panel.names)
         bounds = growth_bounds(growth, panel.names, self.outlier_limit)
-        # A whole period goes: the series that stay within bounds in a strike are still not typical.
-        growth[((growth < bounds[0]) | (growth > bounds[1])).any(axis=1)] = np.nan
-        _check_length(growth, panel.names)
+        # Cut, not dropped: in a calm sample the outliers are the heart of its only recession.
+        growth = np.clip(growth, *bounds)
         centre, scale = np.nanmean(growth, axis=0), np.nanstd(growth, axis=0)
         x = np.ascontiguousarray((growth - centre) / scale)
         _check_distinct(x, panel.names)
@@ -127,7 +126,7 @@ def _check_length(growth: FloatArray, names: tuple[str, ...]) -> None:
     for name, count in zip(names, known.sum(axis=0), strict=True):
         if count < FEWEST_PER_SERIES:
             raise NotReadyError(
-                f"{name} has {count} usable growth rates, and the factor model needs "
+                f"{name} has {count} growth rates, and the factor model needs "
                 f"{FEWEST_PER_SERIES} of each input"
             )
     if (count := (known.sum(axis=1) >= 2).sum()) < FEWEST_PERIODS:
