@@ -14,10 +14,12 @@ from turnpoint.kernels import survey_chain
 from turnpoint.kernels.survey_chain import STATES, STAYS
 from turnpoint.panel import Panel
 from turnpoint.prepare.coding import code_balance, three_month_changes
+from turnpoint.prepare.dummies import MAD_TO_DEVIATION
 
 FEWEST_CHANGES = 20
 FEWEST_MONTHS = 60
-# In standard deviations. Codes need no outlier rule: a collapse is one more −1.
+# A change of more standard deviations is left out of the fit, and capped in the filter.
+# Codes need no such rule: a collapse is one more −1.
 LARGEST_CHANGE = 3.0
 DOWN = [1, 3]
 
@@ -46,9 +48,11 @@ class Tpi(Detector):
         parameters = {"used": used.astype(np.float64)}
         if self._gaussian:
             centres = np.nanmedian(changes[:, used], axis=0)
-            scales = np.sqrt(np.pi / 2) * np.nanmean(np.abs(changes[:, used] - centres), axis=0)
+            distances = np.abs(changes[:, used] - centres)
+            scales = MAD_TO_DEVIATION * np.nanmedian(np.where(distances, distances, np.nan), axis=0)
             parameters |= {"centre": _spread(centres, used, 0), "scale": _spread(scales, used, 1)}
-        sample = Sample.of(_monthly(self.observe(panel, parameters))[:, used], self._gaussian)
+        x = _monthly(self.observe(panel, parameters))[:, used]
+        sample = Sample.of(np.where(np.abs(x) < LARGEST_CHANGE, x, np.nan), self._gaussian)
         theta, log_likelihood = estimate(sample)
         parameters["log_likelihood"] = np.array([log_likelihood])
         return parameters | self._named(theta, standard_errors(sample, theta), used)

@@ -17,7 +17,8 @@ def balance(positive: FloatArray, negative: FloatArray) -> FloatArray:
     """The share of positive answers less that of negative ones, in the units of the shares."""
     if positive.shape != negative.shape:
         raise DataError("the positive and negative shares must cover the same periods")
-    impossible = (positive < 0) | (negative < 0) | (positive + negative > LARGEST_TOTAL_SHARE)
+    total = np.nansum([positive, negative], axis=0)
+    impossible = (positive < 0) | (negative < 0) | (total > LARGEST_TOTAL_SHARE)
     if impossible.any():
         row = impossible.argmax()
         raise DataError(
@@ -44,7 +45,8 @@ def three_month_changes(months: IntArray, values: FloatArray) -> FloatArray:
 def code_balance(months: IntArray, values: FloatArray) -> FloatArray:
     """+1 where the three-month change exceeds the median of such changes so far, else −1.
 
-    NaN where there is no such change. A new period never alters an earlier code.
+    NaN where there is no such change, and for the first, which is its own median. A new period
+    never alters an earlier code.
     """
     return _against_running_median(three_month_changes(months, values))
 
@@ -74,5 +76,5 @@ def _against_running_median(changes: FloatArray) -> FloatArray:
         for r in range(t + 1):
             known += changes[r] == changes[r]
             below += changes[r] < changes[t]
-        codes[t] = 1.0 if 2 * below >= known else -1.0
+        codes[t] = np.nan if known == 1 else 1.0 if 2 * below >= known else -1.0
     return codes

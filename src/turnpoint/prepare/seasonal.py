@@ -73,14 +73,21 @@ def _by_dummies(months: IntArray, values: FloatArray, span: BoolArray, rows: Boo
 
 
 def _by_earlier_dummies(months: IntArray, values: FloatArray) -> Adjusted:
-    """Each year by the ten before it, so that a new value revises none. The first ten share."""
+    """Each year by the ten before it, so that a new value revises none.
+
+    The first ten years share theirs, and so do the first three of a survey's new months.
+    """
     year = np.unique(months // 12, return_inverse=True)[1]
     first_years = year < FROZEN_YEARS
     parts = [_by_dummies(months, values, first_years, first_years)]
     for now in range(FROZEN_YEARS, year[-1] + 1):
-        span = (now - FROZEN_YEARS <= year) & (year < now)
+        for end in range(now, now + FEWEST_YEARS + 1):
+            span = (now - FROZEN_YEARS <= year) & (year < end)
+            if not _stand_ins(months[year == now], months[span]):
+                break
         parts.append(_by_dummies(months, values, span, year == now))
-    return Adjusted(np.concatenate([part.values for part in parts]), "dummies", parts[-1].fallback)
+    latest_reason = next((part.fallback for part in reversed(parts) if part.fallback), None)
+    return Adjusted(np.concatenate([part.values for part in parts]), "dummies", latest_reason)
 
 
 def _by_filter(months: IntArray, values: FloatArray, method: Method) -> Adjusted:

@@ -40,7 +40,7 @@ def date_turns(months: IntArray, values: FloatArray, method: Method) -> list[tup
     observed = ~np.isnan(values)
     months, values = months[observed], values[observed]
     step = spacing(months)
-    covered = len(months) * min(step, 3)
+    covered = len(months) * step
     if covered < FEWEST_MONTHS[method]:
         raise NotReadyError(
             f"{method} dating needs {FEWEST_MONTHS[method]} months of data and has {covered}"
