@@ -19,10 +19,11 @@ from turnpoint.sources.files.periods import simplify
 DATA_SUFFIXES = re.compile(
     r"(\.(csv|tsv|tab|txt|xls[xmb]?|ods|parquet|pq|json|xml|zip|tar|tgz|gz|xz|bz2))+$", re.I
 )
-NOT_DATA = re.compile(r"\.|~\$|__macosx|(.*[ _-])?(readme|licen[cs]e|ch?aracteristi(cs|ques))\b")
+NOT_DATA = re.compile(r"\.|~\$|__macosx|(.*[ _-])?readme|(licen[cs]e|ch?aracteristi(cs|ques))\.")
 """Hidden files, Excel's locks, and the notes that ALFRED and INSEE pack with a download."""
 DAMAGE = (
     *(zipfile.BadZipFile, tarfile.TarError, lzma.LZMAError, zlib.error, EOFError, OSError),
+    ValueError,
     RuntimeError,  # zipfile's word for a password or an unknown compression
 )
 

@@ -13,7 +13,9 @@ from turnpoint.months import last_day
 from turnpoint.sources.files import periods
 from turnpoint.sources.files.grid import distinct, quoted
 from turnpoint.sources.files.periods import DateOrder, Stamp
-from turnpoint.sources.files.table import Table, not_a_period
+from turnpoint.sources.files.table import PERIOD_NAMES, Table, not_a_period, plain
+
+EVE_IN_UTC = re.compile(r"-(2[89]|3[01])[T ](1\d|2[0-3]):[03]0:00(\.0+)? ?(Z|UTC|\+00:?00)$")
 
 Fault = Callable[[int, str], DataError]
 """Makes the error for the text at some position."""
@@ -39,6 +41,14 @@ def read_periods(table: Table, given: DateOrder | None, usual: DateOrder | None 
     stamps = read_stamps(texts, order, fault)
     months = np.array([stamp.month for stamp in stamps], dtype=np.int64)
     days = np.array([stamp.day for stamp in stamps], dtype=np.int64)
+    is_unlabelled = plain(table.header[table.period]) not in PERIOD_NAMES
+    if is_unlabelled and texts[0].isdigit() and ((days > 1) & (days < 28)).any():
+        raise table.header_fault(
+            "the first column may hold values or days; if days, head it `date`"
+        )
+    if shifted := next(filter(EVE_IN_UTC.search, texts), None):
+        cause = "may be the first of the next month, moved to UTC; write the date without a time"
+        raise fault(texts.index(shifted), f"{quoted(shifted)} {cause}")
     return Periods(months[codes], days[codes], order)
 
 
@@ -85,7 +95,7 @@ def _year_last(texts: Iterable[str]) -> list[tuple[int, int, int]]:
 
 def _numeric_parser(texts: list[str]) -> Callable[[str], Stamp] | None:
     """For columns of bare numbers: 2008.1 is October among 2008.09 and 2008.11."""
-    if all(re.fullmatch(r"-?\d{1,5}", text) for text in texts):
+    if texts and all(re.fullmatch(r"-?\d{1,5}", text) for text in texts):
         # Excel's days before 1927 have four digits or fewer, like years.
         days = sorted(map(int, texts))
         is_excel = days[-1] >= 10_000 and max(np.diff(days), default=0) <= 366

@@ -13,7 +13,7 @@ from turnpoint.arrays import BoolArray, IntArray
 from turnpoint.errors import DataError
 from turnpoint.sources import limits
 
-TEXT = pa.large_string()
+TEXT = pa.string()
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,10 @@ class Grid:
 
 def from_columns(columns: Sequence[pa.Array]) -> tuple[pa.Array, int]:
     """The `cells` and `width` of a grid."""
-    return pc.utf8_trim_whitespace(pa.concat_arrays(columns)), len(columns)
+    cells = pa.concat_arrays(columns)
+    is_ascii = np.frombuffer(cells.buffers()[2] or b"", np.uint8).max(initial=0) < 128
+    trim = pc.ascii_trim_whitespace if is_ascii else pc.utf8_trim_whitespace  # For speed alone.
+    return trim(cells), len(columns)
 
 
 def from_rows(name: str, rows: Sequence[Sequence[str]]) -> tuple[pa.Array, int]:

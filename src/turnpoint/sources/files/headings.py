@@ -11,14 +11,13 @@ from turnpoint.sources.files.grid import quoted
 from turnpoint.sources.files.history import UNNAMED, series_id
 from turnpoint.sources.files.periods import DateOrder, full_year, is_period
 from turnpoint.sources.files.table import Table
-from turnpoint.sources.files.values import holds_only_words
 
 log = logging.getLogger(__name__)
 
 ALFRED = re.compile(r".+_\d{8}")
 PHILADELPHIA = re.compile(r"([a-z]\w*?)(\d\d)(?:m(1[0-2]|0?[1-9])|q([1-4]))", re.I)
 NAME_AND_DATE = re.compile(
-    r"(?:(?:v|x|vintage)[ _]?|(.+?)[ _])((?:19|20)\d\d(?:[-./_]?\d\d){1,2}|\d{4}[-:]?[mq]\d\d?)",
+    r"(?:x|v_?|vintage[ _]?|(.+?)[ _])((?:19|20)\d\d(?:[-./_]?\d\d){1,2}|\d{4}[-:]?[mq]\d\d?)",
     re.I,
 )
 """`PAYEMS_20081003`, `v2008-10`, or `X2008.10.03` as R mends a date for a column name."""
@@ -74,7 +73,7 @@ def _philadelphia(title: str) -> Heading | None:
 
 def _complete(table: Table, vintages: dict[int, Heading]) -> dict[int, Heading]:
     for column in table.columns:
-        if column not in vintages and not holds_only_words(table, column):
+        if column not in vintages:
             raise table.header_fault(
                 f"{quoted(table.header[column])} stands among vintages but names none; "
                 "write it like its neighbours, or remove the column"

@@ -1,6 +1,6 @@
 """What the long and the wide layout share: rows become one history, in order and unrepeated."""
 
-import re
+import unicodedata
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -25,7 +25,8 @@ class Found(NamedTuple):
 
 def series_id(cell: str) -> str:
     """Without the `="…"` by which a CSV file stops Excel from dropping leading zeros."""
-    return re.sub(r'^="(.*)"$', r"\1", cell)
+    is_formula = cell.startswith('="') and cell.endswith('"')
+    return unicodedata.normalize("NFC", cell[2:-1] if is_formula else cell)
 
 
 def tidy(
@@ -41,7 +42,10 @@ def tidy(
     other_day = (days[earlier] != days[later]) & (days[earlier] > 0) & (days[later] > 0)
     for clashes, advice in (
         (other_day, "on another day; average daily or weekly data by month, or see --date-order"),
-        (values[earlier] != values[later], "and it differs; remove one, or add a vintage column"),
+        (
+            values[earlier] != values[later],
+            "and it differs; remove one, or tell them apart by a series_id or vintage column",
+        ),
     ):
         if clashes.any():
             first, second = earlier[clashes][0], later[clashes][0]

@@ -1,5 +1,6 @@
 """Tables whose rows name their series or vintage, ALFRED's real-time periods among them."""
 
+import logging
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
@@ -22,8 +23,10 @@ from turnpoint.sources.files.history import (
 from turnpoint.sources.files.options import ReadOptions
 from turnpoint.sources.files.periods import DateOrder, is_period
 from turnpoint.sources.files.table import Table
-from turnpoint.sources.files.values import holds_only_words, read_numbers
+from turnpoint.sources.files.values import read_numbers, without_words
 from turnpoint.sources.vintage import Vintage
+
+log = logging.getLogger(__name__)
 
 SERIES_NAMES = (
     *("series id", "seriesid", "idbank", "series code", "series", "serie", "variable"),
@@ -94,7 +97,7 @@ def _value_columns(table: Table, columns: Columns) -> list[int]:
     if columns.value is not None:
         return [columns.value]
     keys = (columns.series, columns.vintage, columns.start, columns.end)
-    others = [n for n in table.columns if n not in keys and not holds_only_words(table, n)]
+    others = without_words(table, [column for column in table.columns if column not in keys])
     if not others or (columns.series is not None and len(others) > 1):
         raise table.header_fault("cannot tell which column holds the values; call it `value`")
     return others
@@ -112,6 +115,8 @@ def _series(table: Table, columns: Columns) -> Iterator[tuple[str, int, IntArray
         row = table.rows[np.argmax(codes == texts.index(""))]
         raise table.grid.fault(row, "the series is blank; name it on every row")
     names, merged = np.unique([series_id(text) for text in texts], return_inverse=True)
+    if len(set(np.strings.lower(names))) < len(names):
+        log.warning("%s: some ids differ only in case, and are kept apart", table.grid.name)
     for positions in _groups(merged[codes]):
         yield str(names[merged[codes[positions[0]]]]), table.columns[0], positions
 

@@ -1,5 +1,6 @@
 """Reads vintages from files, folders and archives. The formats are in docs/importing.md."""
 
+import logging
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
@@ -12,6 +13,8 @@ from turnpoint.sources.files.formats import read_member
 from turnpoint.sources.files.history import UNNAMED, Found
 from turnpoint.sources.files.options import ReadOptions
 from turnpoint.sources.vintage import Vintage
+
+log = logging.getLogger(__name__)
 
 DEFAULTS = ReadOptions()
 
@@ -110,17 +113,19 @@ def _check_one_series(name: str, series: str, names: set[str]) -> None:
 
 def _dated(name: str, found: list[Found], day: date) -> list[Found]:
     """Applies `--vintage`, which may supply, sharpen or correct a date, but not overrule one."""
-    own = {vintage.day for vintage, _ in found if vintage.day}
-    if len(own) > 1:
-        raise DataError(f"{name}: has {len(own)} vintages of its own; leave out --vintage")
-    if not any(_is_premature(vintage) for vintage, _ in found):
-        for vintage, _ in found:
-            if vintage.day in (None, day):
-                continue
-            if not (vintage.month_only and month_of(day) == month_of(vintage.day)):
-                stated = month_name(month_of(vintage.day)) if vintage.month_only else vintage.day
-                raise DataError(f"{name}: is the vintage of {stated}, not {day}; drop --vintage")
-    return [Found(replace(vintage, day=day, month_only=False), place) for vintage, place in found]
+    vintages = [vintage for vintage, _ in found]
+    own = {vintage.day for vintage in vintages if vintage.day}
+    sharpens = all(v.month_only and month_of(v.day) == month_of(day) for v in vintages if v.day)
+    replaces = len(own) <= 1 and (own == {day} or sharpens or any(map(_is_premature, vintages)))
+    if not replaces:
+        dates = f"{len(own)} vintages" if len(own) > 1 else f"the vintage {min(own)}"
+        log.warning("%s: has %s of its own, which --vintage does not change", name, dates)
+    return [
+        Found(replace(vintage, day=day, month_only=False), place)
+        if replaces or vintage.day is None
+        else Found(vintage, place)
+        for vintage, place in found
+    ]
 
 
 def _is_premature(vintage: Vintage) -> bool:

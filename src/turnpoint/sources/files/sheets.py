@@ -14,6 +14,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from turnpoint.errors import DataError, one_line
 from turnpoint.sources import limits
+from turnpoint.sources.files.containers import DAMAGE
 from turnpoint.sources.files.grid import TEXT, Grid, from_columns, from_rows
 
 
@@ -32,7 +33,7 @@ def workbook_grids(name: str, content: bytes, sheet: str | None) -> Iterator[tup
             rows = [[_text(cell) for cell in row] for row in cells]
             place = name if len(book.sheet_names) == 1 else f"{name}, sheet {title}"
             yield title, Grid(place, *from_rows(place, rows))
-    except CalamineError as error:
+    except (CalamineError, *DAMAGE) as error:
         raise DataError(f"{name}: is no readable workbook ({error}); save it again") from None
 
 
@@ -52,7 +53,7 @@ def _check_extent(name: str, content: bytes) -> None:
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", entry):
                 used = re.findall(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>/]*>', archive.read(entry))
                 columns = map(_column_number, {letters for letters, _ in used})
-                rows = (int(row) for _, row in used)
+                rows = map(int, {row for _, row in used})
                 limits.check_cells(name, max(columns, default=0) * max(rows, default=0))
 
 

@@ -51,8 +51,10 @@ def _matching(workspace: Path, pattern: str) -> list[Path]:
         return containers.data_files(workspace / path)
     # Path.glob takes no absolute pattern.
     matches = glob.glob(str(path), root_dir=workspace, recursive=True)  # noqa: PTH207
-    visible = (workspace / match for match in matches if not containers.is_aside(Path(match).name))
-    return sorted({file for match in visible for file in containers.data_files(match)})
+    files = {file for match in matches for file in containers.data_files(workspace / match)}
+    if pattern.endswith("*"):  # Like a folder, it takes only what looks like data.
+        return sorted(file for file in files if containers.is_data(file.name))
+    return sorted(file for file in files if not containers.is_aside(file.name))
 
 
 def _fetch_file(

@@ -24,6 +24,10 @@ YEAR_NAMES = PERIOD_NAMES[-3:]
 QUARTER_NAMES = PERIOD_NAMES[-6:-3]
 TITLE_ROWS = 200
 FIGURES = re.compile(r"[-+]?\d[-+\d.,/' e]*")
+COMMENT = re.compile(r"#(?!N/A|NV$|[A-Z/0]+[!?]$|##+$)")
+"""Excel's errors begin with the same sign."""
+LABEL = re.compile(r".*:|transform\w*|tcodes?|factors?|units?|base|scale|code", re.I)
+"""Of a row of figures that describes the columns, as FRED-MD has."""
 
 
 class NoTableError(DataError):
@@ -67,8 +71,7 @@ def find_table(grid: Grid) -> Table:
     header = grid.row(header_row)
     rows = first_row + np.flatnonzero(grid.filled[:, first_row:].any(axis=0))
     rows = _without_notes(grid, header, rows, period)
-    if grid.cut_off and rows[-1] == grid.height - 1:
-        raise grid.fault(rows[-1], "the file ends in the middle of this row; download it again")
+    _check_short_rows(grid, header, rows)
 
     dating = [column for column, title in enumerate(header) if plain(title) in PERIOD_NAMES]
     columns = []
@@ -90,51 +93,61 @@ def find_table(grid: Grid) -> Table:
     return Table(grid, header_row, header, rows, period, cells, columns)
 
 
+def _check_short_rows(grid: Grid, header: list[str], rows: IntArray) -> None:
+    """Many programs leave out blanks at the end of a row. In two cases that cannot be assumed."""
+    if grid.cut_off and rows[-1] == grid.height - 1:
+        raise grid.fault(rows[-1], "the file ends in the middle of this row; download it again")
+    if grid.delimiter == " ":
+        short = rows[~grid.filled[sum(map(bool, header)) - 1, rows]]
+        if short.size:
+            raise grid.fault(short[0], "spaces do not show which cell is blank; save it as CSV")
+
+
 def _named_header(grid: Grid) -> tuple[int, int, int] | None:
     """The last row to name a period column before data begin; that row of data; the column."""
     header_row = 0
     candidates: list[int] = []
+    # A mistyped first period must be refused, not passed over as a row of units.
+    suspect: int | None = None
     for row in range(min(grid.height, TITLE_ROWS)):
         cells = grid.row(row)
         if found := [column for column in candidates if is_period(cells[column])]:
-            # A mistyped first period must be refused, not passed over as a row of units.
-            between = grid.take(found[:1], np.arange(header_row + 1, row)).to_pylist()
-            labels = next((n for n, cell in enumerate(between) if _has_year(cell)), len(between))
-            return header_row, header_row + 1 + labels, found[0]
+            return header_row, suspect or row, found[0]
         names = {plain(cell): column for column, cell in reversed(list(enumerate(cells)))}
         if named := [names[name] for name in PERIOD_NAMES if name in names]:
-            header_row, candidates = row, named
-    for row in range(header_row + 1, min(grid.height, TITLE_ROWS) if candidates else 0):
-        if _has_year(grid.row(row)[candidates[0]]):
-            return header_row, row, candidates[0]
+            header_row, candidates, suspect = row, named, None
+        elif candidates and not suspect and _is_meant_as_data(cells, candidates[0]):
+            suspect = row
+    if suspect and candidates[0] == 0:
+        return header_row, suspect, candidates[0]
+    if candidates and not grid.filled[:, header_row + 1 :].any():
+        raise NoTableError(f"{grid.name}: has a header but no rows of data")
     return None
 
 
-def _has_year(cell: str) -> bool:
-    return len(cell) <= 24 and re.search(r"\d\d", cell) is not None and not cell.startswith("#")
+def _is_meant_as_data(cells: list[str], period: int) -> bool:
+    if COMMENT.match(cells[0]) or any(LABEL.fullmatch(cell) for cell in cells[: period + 1]):
+        return False
+    return cells[period][:1].isdigit() or any(map(FIGURES.fullmatch, cells))
 
 
 def _unnamed_header(grid: Grid) -> tuple[int, int, int]:
-    """The row above the first one that begins with a period."""
-    above: int | None = None
+    """The row above the first one that begins with a period, if it has titles."""
+    above: list[int] = []
     for row in range(min(grid.height, TITLE_ROWS)):
         cells = grid.row(row)
-        used = [column for column, cell in enumerate(cells) if cell]
-        if not used or not is_period(cells[used[0]]):
-            above = row if used else above
+        if not (used := [column for column, cell in enumerate(cells) if cell]):
             continue
-        if above is None:
-            above = row if len(used) > 1 and all(is_period(cells[n]) for n in used) else None
-            if above is None and len(used) > 1:
+        first = used[0]
+        if above and is_period(cells[first]) and any(grid.row(above[-1])[first + 1 :]):
+            for title_row in above[-3:]:
+                if any(plain(title) in PERIOD_NAMES for title in grid.row(title_row)[first + 1 :]):
+                    raise grid.fault(title_row, "the header is shifted against its rows; mend it")
+            titles = grid.row(above[-1])
+            if FIGURES.fullmatch(titles[first]) or is_period(titles[first]):
                 break
-            continue
-        header = grid.row(above)
-        if not any(header[used[0] + 1 :]):
-            above = row
-        elif not any(plain(title) in PERIOD_NAMES for title in header[used[0] + 1 :]):
-            return above, row, used[0]
-        else:
-            raise grid.fault(above, "the header is shifted against the rows below; mend it")
+            return above[-1], row, first
+        above.append(row)
     raise NoTableError(
         f"{grid.name}: found no header above rows of periods; "
         "expected one such as series_id,vintage,period,value or date,PAYEMS"
@@ -151,13 +164,12 @@ def _without_notes(grid: Grid, header: list[str], rows: IntArray, period: int) -
         is_footnote = (
             row > last_data_row
             and any(re.search(r"[^\W\d]{3}|^\W+$", cell) for cell in cells)
-            and not any(FIGURES.fullmatch(cell) for cell in cells)
+            and not any(map(FIGURES.fullmatch, cells))
         )
-        if not (is_footnote or cells == header or cells[0].startswith("#")):
+        if not (is_footnote or cells == header or COMMENT.match(cells[0])):
             raise grid.fault(row, not_a_period(cells[period]))
-    commented = pc.starts_with(grid.take([0], rows), "#").to_numpy(zero_copy_only=False)
-    if not (keep := keep & ~commented).any():
-        raise NoTableError(f"{grid.name}: has no rows of data")
+    if not keep.any():
+        raise NoTableError(f"{grid.name}: has a header but no rows of data")
     return rows[keep]
 
 

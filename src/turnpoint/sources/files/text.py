@@ -61,7 +61,8 @@ def _evident_encoding(content: bytes) -> str | None:
 
 def split(name: str, text: str) -> Grid:
     delimiter = _delimiter(text[:SAMPLE])
-    limits.check_cells(name, text.count(delimiter))
+    if len(text) > limits.MAX_CELLS:
+        limits.check_cells(name, text.count(delimiter) + text.count("\n"))
     return split_quickly(name, text, delimiter) or split_patiently(name, text, delimiter)
 
 
@@ -111,8 +112,11 @@ def _delimiter(sample: str) -> str:
         return declared[1]
     lines = re.sub(r'"[^"]*"', "0", sample).splitlines()
     figures = [line for line in lines if re.search(r"\d", line) and not line.startswith("#")]
+    figures = figures or lines
     shares = {mark: sum(mark in line for line in figures) for mark in DELIMITERS}
     commonest = max(shares.values())
     if commonest == 0 or commonest < len(figures) / 4:
         return " "
-    return next(mark for mark in DELIMITERS if shares[mark] > 0.7 * commonest)
+    likely = [mark for mark in DELIMITERS if shares[mark] > 0.7 * commonest]
+    # A table has its delimiter in the header and in one row at least.
+    return next((mark for mark in likely if sum(mark in line for line in lines) > 1), likely[0])

@@ -47,13 +47,24 @@ def parse_number(text: str, mark: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def without_words(table: Table, columns: Sequence[int]) -> list[int]:
+    """Those that are not columns of flags or notes."""
+    newest = table.grid.take(columns, table.rows[-1:]).to_pylist()
+    kept = []
+    for column, cell in zip(columns, newest, strict=True):
+        if FIRST_FIGURE.match(cell) or not holds_only_words(table, column):
+            kept.append(column)
+        else:
+            title = quoted(table.header[column])
+            log.warning("%s: left out the column %s, which has no numbers", table.grid.name, title)
+    return kept
+
+
 def holds_only_words(table: Table, column: int) -> bool:
-    """Whether this is a column of flags or notes."""
-    if FIRST_FIGURE.match(table.grid.take([column], table.rows[-1:])[0].as_py()):
+    texts = pc.unique(table.cells([column])).to_pylist()
+    if any(map(FIRST_FIGURE.match, texts)):
         return False
-    texts = set(pc.unique(table.cells([column])).to_pylist())
-    words = {text for text in texts if text.translate(PLAIN_SIGNS).lower() not in MISSING}
-    return bool(words) and not any(FIRST_FIGURE.match(word) for word in words)
+    return any(parse_number(text, ".") is None for text in texts)
 
 
 def read_numbers(

@@ -15,7 +15,7 @@ from turnpoint.sources.files.history import Found, from_first_months, series_id,
 from turnpoint.sources.files.options import ReadOptions
 from turnpoint.sources.files.periods import is_period
 from turnpoint.sources.files.table import Table
-from turnpoint.sources.files.values import holds_only_words, read_numbers
+from turnpoint.sources.files.values import read_numbers, without_words
 from turnpoint.sources.vintage import Vintage
 
 
@@ -23,9 +23,8 @@ def read_wide(table: Table, options: ReadOptions, only: Collection[str] | None) 
     if sum(is_period(f"{table.header[column]} 2000") for column in table.columns) in (4, 12):
         raise table.header_fault("months or quarters run across the page; give each its own row")
     periods = dates.read_periods(table, options.date_order)
+    table = replace(table, columns=without_words(table, table.columns))
     headings = read_headings(table, options.date_order, periods.order)
-    figures = [column for column in headings if not holds_only_words(table, column)]
-    table = replace(table, columns=figures)
     found = list(_histories(table, periods, headings, options, only))
     _refuse_changes_only(table, [vintage for vintage, _ in found])
     return from_first_months(found, periods)
@@ -36,6 +35,7 @@ def read_fred_database(
 ) -> list[Found]:
     """FRED-MD or FRED-QD, whose vintage is in the file's name."""
     fred_md.check_alignment(table)
+    table = replace(table, columns=without_words(table, table.columns))
     periods = dates.read_periods(table, options.date_order, usual="mdy")
     quarterly = "factors" in fred_md.code_rows(table) or (
         len(periods.months) > 2 and spacing(np.unique(periods.months)) == 3
@@ -43,9 +43,11 @@ def read_fred_database(
     if quarterly:  # FRED-QD dates a quarter by its last month.
         periods = replace(periods, months=periods.months - periods.months % 3)
     day = fred_md.vintage_in_name(name)
-    source, rename = ("fred-qd", fred_md.quarterly_id) if quarterly else ("fred-md", series_id)
+    source, rename = ("fred-qd", fred_md.quarterly_id) if quarterly else ("fred-md", str)
     headings = {
-        column: Heading(rename(table.header[column]), source, day, month_only=day is not None)
+        column: Heading(
+            rename(series_id(table.header[column])), source, day, month_only=day is not None
+        )
         for column in table.columns
     }
     return list(_histories(table, periods, headings, options, only))
