@@ -21,6 +21,8 @@ LONGEST_TARGET = 10_000
 # Run lengths have a geometric tail, so one in 10¹³ outlasts this many times their mean.
 HORIZON_IN_MEANS = 30
 _ARL_GRID = 12
+_FEWEST_IN_A_TAIL = 10
+_LARGEST_TIE = 0.01
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ def simulate_alarms(
     horizon: int,
     sampling: Sampling,
 ) -> tuple[IntArray, FloatArray]:
-    """Alarm times, runs by ascending `limits`, and each run's highest statistic.
+    """Alarm times, runs by ascending `limits`; with no limits, each run's highest statistic.
 
     `turns` is τ for all runs or for each. A run with no alarm by `horizon` gets `NEVER`.
     """
@@ -50,12 +52,13 @@ def simulate_alarms(
 
     def fill(first: int) -> None:
         block = slice(first, first + RUNS_PER_BLOCK)
-        random = np.random.default_rng([sampling.seed, sampling.stream, first])
+        entropy = np.random.SeedSequence([sampling.seed, sampling.stream, first])
+        (state,) = entropy.generate_state(1, np.uint64)
         work = workspace(len(process.history) + horizon)
         alarms[block] = NEVER
         taus = turn_of_run[block].astype(np.int64)
         simulate_block(
-            watch, process, limits, taus, horizon, random, work, alarms[block], highest[block]
+            watch, process, limits, taus, horizon, state, work, alarms[block], highest[block]
         )
 
     with ThreadPoolExecutor(sampling.threads) as pool:
@@ -64,40 +67,64 @@ def simulate_alarms(
 
 
 def simulated_limit(
-    watch: Watch, process: Process, target: FalseAlarmTarget, sampling: Sampling
+    watch: Watch,
+    process: Process,
+    target: FalseAlarmTarget,
+    sampling: Sampling,
+    least: float = -math.inf,
 ) -> float:
-    """The limit that meets `target` while `process` has no turn.
+    """The limit that meets `target` while `process` has no turn, or `least` if that is higher.
 
     An alarm comes by period h exactly when the highest statistic up to h exceeds the limit. So
     the limit for a median or a probability is a quantile of that maximum, and needs no search.
     """
-    periods = target.arl or target.median_run_length or target.horizon
-    if periods is None or periods > LONGEST_TARGET:
-        raise ConfigError(
-            f"a simulated limit needs an arl, median_run_length or horizon up to {LONGEST_TARGET}"
-        )
+    if obstacle := obstacle_to(target, sampling):
+        raise ConfigError(obstacle)
     if target.arl:
-        return _limit_for_arl(watch, process, target.arl, sampling)
-    probability = target.false_alarm_probability or 0.5
-    if min(probability, 1 - probability) * sampling.runs < 10:
-        raise ConfigError(
-            f"false_alarm_probability: {sampling.runs} simulated runs cannot resolve "
-            f"{probability:g}; give a less extreme one, or the limit itself"
-        )
+        return _limit_for_arl(watch, process, target.arl, sampling, least)
+    periods, probability = _periods(target), target.false_alarm_probability or 0.5
     maxima = _maxima(watch, process, math.floor(periods), sampling)
     weights = np.ones(sampling.runs)
     if fraction := periods % 1:
         # The interpolated median mixes the distribution function at the two periods around it.
         maxima = np.append(maxima, _maxima(watch, process, math.ceil(periods), sampling))
         weights = np.repeat([1 - fraction, fraction], sampling.runs)
-    return float(np.quantile(maxima, 1 - probability, weights=weights, method="inverted_cdf"))
+    limit = float(np.quantile(maxima, 1 - probability, weights=weights, method="inverted_cdf"))
+    # CUSUM rests at zero, and MSR at one, in many runs at once. No limit can split those runs.
+    if limit > least and np.mean(maxima == limit) > _LARGEST_TIE:
+        raise ConfigError(
+            f"no limit gives a false alarm within {periods:g} periods with probability "
+            f"{probability:g} here; ask for rarer ones"
+        )
+    return max(limit, least)
+
+
+def obstacle_to(target: FalseAlarmTarget, sampling: Sampling) -> str | None:
+    """Why `sampling` cannot find a limit for `target`, if it cannot."""
+    if not 0 < _periods(target) <= LONGEST_TARGET:
+        return (
+            f"a simulated limit needs an arl, median_run_length or horizon up to {LONGEST_TARGET}"
+        )
+    probability = target.false_alarm_probability or 0.5
+    if min(probability, 1 - probability) * sampling.runs < _FEWEST_IN_A_TAIL:
+        return (
+            f"false_alarm_probability: {sampling.runs} simulated runs cannot resolve "
+            f"{probability:g}; give a less extreme one, or the limit itself"
+        )
+    return None
+
+
+def _periods(target: FalseAlarmTarget) -> float:
+    return target.arl or target.median_run_length or target.horizon or 0
 
 
 def _maxima(watch: Watch, process: Process, horizon: int, sampling: Sampling) -> FloatArray:
-    return simulate_alarms(watch, process, np.array([np.inf]), NEVER, horizon, sampling)[1]
+    return simulate_alarms(watch, process, np.empty(0), NEVER, horizon, sampling)[1]
 
 
-def _limit_for_arl(watch: Watch, process: Process, arl: float, sampling: Sampling) -> float:
+def _limit_for_arl(
+    watch: Watch, process: Process, arl: float, sampling: Sampling, least: float
+) -> float:
     """Bracket the limit, then interpolate the ARLs of a grid of limits on the same runs.
 
     A share 1/e of geometric run lengths outlasts their mean, and half of symmetric ones do.
@@ -107,11 +134,13 @@ def _limit_for_arl(watch: Watch, process: Process, arl: float, sampling: Samplin
     horizon = HORIZON_IN_MEANS * math.ceil(arl)
     for shares in ((0.3, 0.55), (0.02, 0.9)):
         limits = np.quantile(maxima, np.linspace(*shares, _ARL_GRID))
+        if limits[-1] <= least:
+            return least
         alarms, _ = simulate_alarms(watch, process, limits, NEVER, horizon, sampling)
         arls = alarms.mean(axis=0)
         above = np.searchsorted(arls, arl)
         if 0 < above < len(limits) and alarms[:, above].max() < NEVER:
-            return float(np.interp(math.log(arl), np.log(arls), limits))
+            return max(float(np.interp(math.log(arl), np.log(arls), limits)), least)
     raise ConfigError(
         f"arl: no limit gives a mean run length of {arl:g} here; "
         "ask for a longer one, or for a median_run_length"

@@ -7,10 +7,12 @@ import numpy as np
 from numba import njit
 
 from turnpoint.arrays import FloatArray, IntArray
+from turnpoint.kernels.normals import fill_normals
 from turnpoint.kernels.surveillance import Watch, observe
 
 NEVER = 2**40
 """The time of a turn, or of an alarm, that does not come."""
+_DRAWS = 1024
 
 
 class Process(NamedTuple):
@@ -37,7 +39,7 @@ def simulate_block(
     limits: FloatArray,
     turns: IntArray,
     horizon: int,
-    random: np.random.Generator,
+    state: np.uint64,
     work: FloatArray,
     alarms: IntArray,
     highest: FloatArray,
@@ -45,28 +47,39 @@ def simulate_block(
     """Watch one series for each τ in `turns`, until it passes every limit or reaches `horizon`.
 
     `alarms[run, k]` gets the first period in which the statistic exceeds the k-th of the ascending
-    `limits`, if there is one, and `highest[run]` the largest statistic on the way.
+    `limits`, if there is one. With no limits, `highest[run]` gets the largest statistic instead.
     """
     rise, steps, before, noise, walk, start_error, history = process
+    lead_in, draws, left = len(history), np.empty(_DRAWS), 0
+    first_shock = math.hypot(start_error, walk)
     for run in range(len(turns)):
-        level = start_error * random.standard_normal() if start_error else 0.0
-        passed, record, mean = 0, -math.inf, 0.0
-        for t in range(1 - len(history), horizon + 1):
+        drift, mean, steps_from = 0.0, 0.0, turns[run] - before
+        shock = first_shock
+        passed, bar = 0, limits[0] if len(limits) else -math.inf
+        for t in range(1 - lead_in, horizon + 1):
             if t < 1:
-                mean = history[len(history) + t - 1]
+                mean = history[lead_in + t - 1]
             else:
-                k = t - turns[run] + before
-                mean += rise if k < 0 else steps[min(k, len(steps) - 1)]
-            if walk:
-                level += walk * random.standard_normal()
-            x = mean + level + (noise * random.standard_normal() if noise else 0.0)
-            statistic = observe(watch, work, t + len(history), x)
-            if t < 1:
+                mean += rise if t < steps_from else steps[min(t - steps_from, len(steps) - 1)]
+            if left < 2:
+                state, left = fill_normals(state, draws), _DRAWS
+            if shock:
+                left -= 1
+                drift, shock = drift + shock * draws[np.uint64(left)], walk
+            x = mean + drift
+            if noise:
+                left -= 1
+                x += noise * draws[np.uint64(left)]
+            statistic = observe(watch, work, t + lead_in, x, bar)
+            if statistic <= bar or t < 1:
                 continue
-            record = max(record, statistic)
+            if len(limits) == 0:
+                bar = statistic
+                continue
             while passed < len(limits) and statistic > limits[passed]:
                 alarms[run, passed] = t
                 passed += 1
             if passed == len(limits):
                 break
-        highest[run] = record
+            bar = limits[passed]
+        highest[run] = bar

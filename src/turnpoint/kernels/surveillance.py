@@ -23,6 +23,7 @@ from turnpoint.kernels.turn_ratios import (
     Unimodal,
     bent_line_ratios,
     log_sum,
+    log_sum_above,
     unimodal_ratios,
 )
 
@@ -71,15 +72,15 @@ class EwmaChart(NamedTuple):
 Watch = BentLine | Unimodal | HiddenMarkov | CusumChart | ShiryaevRobertsChart | EwmaChart
 
 
-def _bent_line(watch: BentLine, work: FloatArray, s: int, x: float) -> float:
-    return log_sum(work, bent_line_ratios(watch, work, s, x, 1.0), s, watch.intensity)
+def _bent_line(watch: BentLine, work: FloatArray, s: int, x: float, bar: float) -> float:
+    return log_sum_above(work, bent_line_ratios(watch, work, s, x, 1.0), s, watch.intensity, bar)
 
 
-def _unimodal(watch: Unimodal, work: FloatArray, s: int, x: float) -> float:
-    return log_sum(work, unimodal_ratios(watch, work, s, x, 1.0), s, watch.intensity)
+def _unimodal(watch: Unimodal, work: FloatArray, s: int, x: float, bar: float) -> float:
+    return log_sum_above(work, unimodal_ratios(watch, work, s, x, 1.0), s, watch.intensity, bar)
 
 
-def _hidden_markov(watch: HiddenMarkov, work: FloatArray, s: int, x: float) -> float:
+def _hidden_markov(watch: HiddenMarkov, work: FloatArray, s: int, x: float, bar: float) -> float:
     work[_LEVELS, s] = x
     if s <= watch.lag:
         work[SCALARS, 0] = watch.p12 / (watch.p12 + watch.p21)
@@ -97,7 +98,7 @@ def _hidden_markov(watch: HiddenMarkov, work: FloatArray, s: int, x: float) -> f
     return log_odds
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True, forceinline=True, error_model="numpy")
 def _chart_input(
     rise: float, scale: float, work: FloatArray, s: int, x: float
 ) -> tuple[float, float]:
@@ -106,19 +107,21 @@ def _chart_input(
     return work[SCALARS, 0] if s > 2 else 0.0, (rise - x + before) / scale
 
 
-def _cusum(watch: CusumChart, work: FloatArray, s: int, x: float) -> float:
+def _cusum(watch: CusumChart, work: FloatArray, s: int, x: float, bar: float) -> float:
     last, z = _chart_input(watch.rise, watch.scale, work, s, x)
     work[SCALARS, 0] = statistic = cusum_update(last, z, watch.shift)
     return statistic
 
 
-def _shiryaev_roberts(watch: ShiryaevRobertsChart, work: FloatArray, s: int, x: float) -> float:
+def _shiryaev_roberts(
+    watch: ShiryaevRobertsChart, work: FloatArray, s: int, x: float, bar: float
+) -> float:
     last, z = _chart_input(watch.rise, watch.scale, work, s, x)
     work[SCALARS, 0] = statistic = shiryaev_roberts_update(last, z, watch.shift)
     return statistic
 
 
-def _ewma(watch: EwmaChart, work: FloatArray, s: int, x: float) -> float:
+def _ewma(watch: EwmaChart, work: FloatArray, s: int, x: float, bar: float) -> float:
     last, z = _chart_input(watch.rise, watch.scale, work, s, x)
     work[SCALARS, 0] = statistic = ewma_update(last, z, watch.smoothing, watch.reset)
     return statistic
@@ -135,13 +138,16 @@ _RECURSIONS: dict[type, Callable[..., float]] = {
 _RATIOS: dict[type, Any] = {BentLine: bent_line_ratios, Unimodal: unimodal_ratios}
 
 
-def observe(watch: Watch, work: FloatArray, s: int, x: float) -> float:
-    """Take the s-th level and return the statistic: a log sum, log odds, or a chart's own."""
-    return _RECURSIONS[type(watch)](watch, work, s, x)
+def observe(watch: Watch, work: FloatArray, s: int, x: float, bar: float) -> float:
+    """Take the s-th level and return the statistic: a log sum, log odds, or a chart's own.
+
+    A statistic that is not above `bar` may come back as −∞, where that saves work.
+    """
+    return _RECURSIONS[type(watch)](watch, work, s, x, bar)
 
 
 @overload(observe, strict=False, jit_options={"forceinline": True, "error_model": "numpy"})
-def _compile_observe(watch: Any, work: Any, s: Any, x: Any) -> Callable[..., float]:
+def _compile_observe(watch: Any, work: Any, s: Any, x: Any, bar: Any) -> Callable[..., float]:
     return _RECURSIONS[watch.instance_class]
 
 
@@ -169,7 +175,7 @@ def statistic_path(watch: Watch, x: FloatArray) -> FloatArray:
 @njit(cache=True)
 def _fill_path(watch: Watch, x: FloatArray, work: FloatArray, path: FloatArray) -> None:
     for t in range(len(x)):
-        path[t] = observe(watch, work, t + 1, x[t])
+        path[t] = observe(watch, work, t + 1, x[t], -math.inf)
 
 
 @njit(cache=True)

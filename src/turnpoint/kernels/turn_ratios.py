@@ -44,7 +44,7 @@ class Unimodal(NamedTuple):
     intensity: float = 0.0
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True, forceinline=True, error_model="numpy")
 def bent_line_ratios(line: BentLine, work: FloatArray, s: int, x: float, elapsed: float) -> int:
     """log L_j = Σ_{t=j..s} (v_t² − (v_t + m_jt)²) / 2F_t.
 
@@ -74,7 +74,7 @@ def bent_line_ratios(line: BentLine, work: FloatArray, s: int, x: float, elapsed
     return oldest
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True, forceinline=True, error_model="numpy")
 def unimodal_ratios(curve: Unimodal, work: FloatArray, s: int, x: float, elapsed: float) -> int:
     """log L_j = (Q_D − Q_Cj) / 2σ² (Andersson 2001, eq. 7).
 
@@ -103,7 +103,7 @@ def unimodal_ratios(curve: Unimodal, work: FloatArray, s: int, x: float, elapsed
     return j
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True, forceinline=True, error_model="numpy")
 def _pool(work: FloatArray, row: int, blocks: int, x: float) -> tuple[int, float]:
     """Append x to a rising fit, held as block means in `row` and their sizes in the next row.
 
@@ -121,7 +121,7 @@ def _pool(work: FloatArray, row: int, blocks: int, x: float) -> tuple[int, float
     return blocks + 1, added
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True, forceinline=True, error_model="numpy")
 def log_sum(work: FloatArray, oldest: int, s: int, intensity: float) -> float:
     """log Σ_j L_j or, given an intensity ν, the log posterior odds that the turn has come.
 
@@ -135,3 +135,18 @@ def log_sum(work: FloatArray, oldest: int, s: int, intensity: float) -> float:
     for j in range(oldest, s + 1):
         total += math.exp(work[RATIO, j] + ageing * (s - j + 1) - largest)
     return largest + math.log(total * intensity if intensity else total)
+
+
+@njit(cache=True, forceinline=True, error_model="numpy")
+def log_sum_above(work: FloatArray, oldest: int, s: int, intensity: float, bar: float) -> float:
+    """`log_sum`, or −∞ if it is plainly under `bar`, as in most simulated periods.
+
+    The test needs no exponential: e^−d ≤ 1 / (1 + d + d²/2 + d³/6) for d ≥ 0.
+    """
+    ageing = -math.log1p(-intensity) if intensity else 0.0
+    room = bar - math.log(intensity) if intensity else bar
+    bound = 0.0
+    for j in range(oldest, s + 1):
+        d = max(room - work[RATIO, j] - ageing * (s - j + 1), 0.0)
+        bound += 6.0 / (6.0 + d * (6.0 + d * (3.0 + d)))
+    return -math.inf if bound < 1.0 else log_sum(work, oldest, s, intensity)

@@ -119,7 +119,7 @@ def _wrong_slopes() -> Iterator[Figure]:
 def _reference_case() -> Iterator[Figure]:
     scenario = Scenario(slope=0.26, sigma=1, turn=36)
     target = FalseAlarmTarget(false_alarm_probability=0.31, horizon=35)
-    (ours,) = compare(["msr"], scenario, target, runs=SAMPLING.runs // 2).performances
+    (ours,) = compare(["msr"], scenario, target, runs=SAMPLING.runs).performances
     yield Figure("Limit", None, ours.limit, 69, 0.03 * 69)
     yield Figure("P(false alarm)", 0.31, _value(ours, "pfa"), tolerance=PROBABILITY)
     yield Figure("CED", 4.05, _value(ours, "ced"), 4.07, DELAY)
@@ -160,9 +160,9 @@ TABLES = (
         f"{FIRST_PAPER}, Table 3",
         _phm_start,
         notes=(
-            "Under h = 4 this does not reproduce. The seasonal difference then still spans the "
-            "recession, so the filter rightly reads one. The paper does not say how it joined "
-            "the evaluation period to the recession before.",
+            "Under h = 4 this does not reproduce, and h = 4 only roughly: the seasonal differences "
+            "that the filter has just seen still span the recession, so it rightly reads one. The "
+            "paper does not say how it joined the evaluation period to the recession before.",
         ),
     ),
     Table(
@@ -173,8 +173,8 @@ TABLES = (
         notes=(
             "The probabilities are exact given the limit, which both we and the paper simulate. "
             "They lie far in the tail, so they are held to a quarter of their size.",
-            "With both slopes too steep the statistic grows about threefold a period near t = 17, "
-            "so the gap between the two limits is a fraction of a period in the median.",
+            "With both slopes too steep the limit doubles with each period of the median, so the "
+            "paper's 960 is our limit for a median of about 16.6.",
         ),
     ),
     Table(
