@@ -2,13 +2,13 @@
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from turnpoint.arrays import FloatArray
-from turnpoint.calibration.monte_carlo import Sampling, simulated_limit
+from turnpoint.calibration.monte_carlo import Sampling, obstacle_to, simulated_limit
 from turnpoint.calibration.target import FalseAlarmTarget
 from turnpoint.detectors.base import Detector, Parameters
 from turnpoint.detectors.phase_estimates import MIN_YEARS
@@ -25,6 +25,12 @@ class LikelihoodDetector(Detector, FalseAlarmTarget):
     history_years: int = Field(default=25, gt=MIN_YEARS)
     """How many years before a fit its estimates come from: a few cycles, since growth and
     volatility drift."""
+
+    @model_validator(mode="after")
+    def _target_can_be_simulated(self) -> Self:
+        if (target := self.false_alarm_rate()) and (obstacle := obstacle_to(target, CALIBRATION)):
+            raise ValueError(obstacle)
+        return self
 
     def false_alarm_rate(self) -> FalseAlarmTarget | None:
         """The target, unless the limit itself or nothing was given."""
@@ -51,8 +57,14 @@ def phases_of(parameters: Parameters) -> list[Phase]:
 
 
 @lru_cache(maxsize=1024)
-def limit_in_phase(watch: Watch, phase: Phase, target: FalseAlarmTarget, lead_in: int = 0) -> float:
-    """The limit that meets `target` if `phase` never ends, after `lead_in` unwatched periods."""
+def limit_in_phase(
+    watch: Watch, phase: Phase, target: FalseAlarmTarget, least: float, lead_in: int = 0
+) -> float:
+    """The limit that meets `target` if `phase` never ends, after `lead_in` unwatched periods.
+
+    It is never under `least`, the statistic of even evidence. On a very smooth series the target
+    alone would allow alarms while the data still speak against a turn.
+    """
     process = Process(
         rise=phase.rise,
         steps=np.zeros(1),
@@ -63,7 +75,7 @@ def limit_in_phase(watch: Watch, phase: Phase, target: FalseAlarmTarget, lead_in
         start_error=phase.noise,
         history=phase.rise * np.arange(1.0 - lead_in, 1.0),
     )
-    return simulated_limit(watch, process, target, CALIBRATION)
+    return simulated_limit(watch, process, target, CALIBRATION, least)
 
 
 def log_odds_of(probability: float) -> float:

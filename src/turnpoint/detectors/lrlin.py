@@ -23,5 +23,8 @@ class LrLin(SrLin):
     def essentials(self, phase: Phase) -> Phase:
         return super().essentials(phase)._replace(intensity=phase.intensity)
 
+    def even_evidence(self, phase: Phase) -> float:
+        return log_odds_of(phase.intensity)
+
     def in_logs(self, limit: float) -> float:
         return log_odds_of(limit)

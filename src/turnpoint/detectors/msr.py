@@ -20,3 +20,7 @@ class Msr(TurnSurveillance):
 
     def essentials(self, phase: Phase) -> Phase:
         return phase._replace(fall=0.0, intensity=0.0)
+
+    def even_evidence(self, phase: Phase) -> float:
+        # Two equal levels fit a turn before either of them as well as they fit none.
+        return math.log(2)

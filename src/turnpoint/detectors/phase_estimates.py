@@ -15,6 +15,7 @@ from turnpoint.prepare.transforms import differences, log_levels
 
 MIN_YEARS = 5
 OUTLIER_DEVIATIONS = 4.0
+ORDINARY_SHARE = 0.95
 # The paper asks a new sign to last two quarters.
 SHORTEST_PHASE_MONTHS = 6
 _MAD_TO_SD = 1.4826
@@ -28,9 +29,9 @@ class History:
     name: str
     lag: int
     """Periods a year."""
-    growth_bounds: FloatArray
+    growth_bound: FloatArray
     levels: FloatArray
-    """Log levels, with growth held within those bounds."""
+    """Log levels, with growth held within ± that bound."""
     annual: FloatArray
     """The seasonal difference of `levels`."""
     recession: BoolArray
@@ -46,17 +47,13 @@ class History:
         usable, needed = min(len(growth), len(_present(differences(logs, lag)))), MIN_YEARS * lag
         if usable < needed:
             raise NotReadyError(f"{name} has {usable} growth rates, and the fit needs {needed}")
-        centre = np.median(growth)
-        spread = _MAD_TO_SD * np.median(np.abs(growth - centre))
-        # A coarsely rounded series can have more than half of its growth rates equal.
-        spread = spread if spread > _ROUNDING_ERROR else growth.std()
-        if spread <= _ROUNDING_ERROR:
+        if growth.std() <= _ROUNDING_ERROR:
             raise DataError(f"{name} is constant or grows at a constant rate, so it has no turns")
-        bounds = centre + OUTLIER_DEVIATIONS * spread * np.array([-1.0, 1.0])
-        levels = tempered_levels(logs, bounds)
+        bound = _growth_bound(growth)
+        levels = tempered_levels(logs, bound)
         annual = differences(levels, lag)
         shortest = max(2, SHORTEST_PHASE_MONTHS // panel.step)
-        return cls(name, lag, bounds, levels, annual, classify(annual, shortest))
+        return cls(name, lag, bound, levels, annual, classify(annual, shortest))
 
     def estimates(self, random_walk: bool = True) -> dict[str, FloatArray]:
         """The slopes, and the variance of the seasonal difference split as L walk² + 2 noise².
@@ -69,7 +66,7 @@ class History:
         share = (1 - single / annual) * self.lag / (self.lag - 1)
         share = min(max(share, 0.0), 1.0) if random_walk else 0.0
         return {
-            "growth_bounds": self.growth_bounds,
+            "growth_bound": self.growth_bound,
             "slopes": self.annual_moments(self.annual)[0] / self.lag,
             "noise": np.sqrt([(1 - share) * annual / 2]),
             "walk": np.sqrt([share * annual / self.lag]),
@@ -95,7 +92,7 @@ class History:
         return means, variances
 
     def _pooled_variance(self, values: FloatArray) -> float:
-        share = self.recession.mean()
+        share = self.recession[np.isfinite(values)].mean()
         return float(self._moments(values)[1] @ [1 - share, share])
 
     def _transition_probabilities(self) -> FloatArray:
@@ -110,16 +107,30 @@ class History:
         return np.maximum(ends, 1) / np.maximum(periods, self.lag)
 
 
-def tempered_levels(logs: FloatArray, growth_bounds: FloatArray) -> FloatArray:
-    """Log levels rebuilt from growth rates held within `growth_bounds`, starting at zero.
+def _growth_bound(growth: FloatArray) -> FloatArray:
+    """The size beyond which a growth rate is an outlier.
+
+    In a smooth series a whole recession lies many deviations from the median. So the bound is the
+    same up and down, and never cuts what one period in twenty has reached.
+    """
+    centre = np.median(growth)
+    spread = _MAD_TO_SD * np.median(np.abs(growth - centre))
+    # A coarsely rounded series can have more than half of its growth rates equal.
+    spread = spread if spread > _ROUNDING_ERROR else growth.std()
+    ordinary = np.quantile(np.abs(growth), ORDINARY_SHARE, method="lower")
+    return np.array([max(abs(centre) + OUTLIER_DEVIATIONS * spread, ordinary)])
+
+
+def tempered_levels(logs: FloatArray, growth_bound: FloatArray) -> FloatArray:
+    """Log levels rebuilt from growth rates held within ± `growth_bound`, starting at zero.
 
     A collapse then counts as a few very bad periods, and cannot swamp every variance after it.
     """
     observed = np.flatnonzero(np.isfinite(logs))
-    low, high = np.multiply.outer(growth_bounds, np.diff(observed))
+    bounds = growth_bound * np.diff(observed)
     levels = np.full(len(logs), np.nan)
     levels[observed[:1]] = 0.0
-    levels[observed[1:]] = np.cumsum(np.clip(np.diff(logs[observed]), low, high))
+    levels[observed[1:]] = np.cumsum(np.clip(np.diff(logs[observed]), -bounds, bounds))
     return levels
 
 

@@ -35,7 +35,8 @@ class Phm(LikelihoodDetector):
     """
 
     limit: float | None = Field(default=None, ge=BORDER, lt=1)
-    """The probability of the other phase that raises the alarm: 0.5 unless a target is set."""
+    """The probability of the other phase that raises the alarm: 0.5 unless a target is set.
+    Under 0.5 both phases would signal at once."""
     smoothing: float | None = Field(default=None, gt=0, le=1)
     """λ, the weight of the newest change (section 3.3.4). By default 1, or the Brier fit's."""
     transitions: Literal["counts", "brier"] = "counts"
@@ -49,24 +50,20 @@ class Phm(LikelihoodDetector):
             choices = SMOOTHINGS if self.smoothing is None else np.array([smoothing])
             smoothing, estimates["intensities"] = _fit_by_brier_score(history, choices)
         parameters = {
-            "growth_bounds": estimates["growth_bounds"],
+            "growth_bound": estimates["growth_bound"],
             "transitions": estimates["intensities"],
             **_densities(history, smoothing),
         }
         limits = np.full(2, self.limit or BORDER)
         if target := self.false_alarm_rate():
-            log_odds = [
-                limit_in_phase(
-                    _watch(parameters, history.lag, side), phase, target, 2 * history.lag
-                )
-                for side, phase in enumerate(phases_of(estimates))
-            ]
-            # Under one half both phases would signal at once, and flip every period.
-            limits = np.maximum(probability_of(np.array(log_odds)), BORDER)
+            for side, phase in enumerate(phases_of(estimates)):
+                watch = _watch(parameters, history.lag, side)
+                log_odds = limit_in_phase(watch, phase, target, least=0.0, lead_in=2 * history.lag)
+                limits[side] = probability_of(np.array(log_odds))
         return {**parameters, "limits": limits}
 
     def observe(self, panel: Panel, parameters: Parameters) -> Panel:
-        levels = tempered_levels(log_levels(panel)[:, 0], parameters["growth_bounds"])
+        levels = tempered_levels(log_levels(panel)[:, 0], parameters["growth_bound"])
         return panel.with_values(_inputs(differences(levels, 12 // panel.step), parameters))
 
     def state_size(self, parameters: Parameters) -> int:

@@ -17,3 +17,6 @@ class SrLin(TurnSurveillance):
 
     def essentials(self, phase: Phase) -> Phase:
         return phase._replace(rise=0.0, fall=phase.rise + phase.fall, intensity=0.0)
+
+    def even_evidence(self, phase: Phase) -> float:
+        return 0.0

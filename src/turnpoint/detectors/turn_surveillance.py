@@ -52,6 +52,10 @@ class TurnSurveillance(LikelihoodDetector):
     def essentials(self, phase: Phase) -> Phase:
         """The simplest phase with the same false alarms as `phase`."""
 
+    @abstractmethod
+    def even_evidence(self, phase: Phase) -> float:
+        """The log statistic when the newest period alone speaks neither for a turn nor against."""
+
     def in_logs(self, limit: float) -> float:
         return math.log(limit)
 
@@ -66,12 +70,15 @@ class TurnSurveillance(LikelihoodDetector):
             default = FalseAlarmTarget(median_run_length=DEFAULT_MEDIAN_YEARS * history.lag)
             target = self.false_alarm_rate() or default
             phases = [_on_grid(self.essentials(phase)) for phase in phases_of(parameters)]
-            limits = [limit_in_phase(self.watch(phase), phase, target) for phase in phases]
+            limits = [
+                limit_in_phase(self.watch(phase), phase, target, self.even_evidence(phase))
+                for phase in phases
+            ]
         return {**parameters, "log_limits": np.array(limits)}
 
     def observe(self, panel: Panel, parameters: Parameters) -> Panel:
         logs = log_levels(panel)[:, 0]
-        return panel.with_values(tempered_levels(logs, parameters["growth_bounds"]))
+        return panel.with_values(tempered_levels(logs, parameters["growth_bound"]))
 
     def state_size(self, parameters: Parameters) -> int:
         return len(_NOT_BEGUN)
