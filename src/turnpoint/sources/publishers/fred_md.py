@@ -26,6 +26,8 @@ WATCHED = 2
 """So many of the newest vintages are checked for a change under the same name."""
 PROBED = 12
 """Without the page, so many are checked for a reissue under a new name."""
+SKIPPED = "-"
+"""In place of the digest, for a month that its zip leaves out."""
 
 
 class Reading(NamedTuple):
@@ -65,8 +67,9 @@ class _Update:
         self.readings: dict[int, dict[str, Reading]] = {month: {} for month in self.months}
         for month, readings in self.readings.items():
             for name in self.columns:
-                if fingerprint := request.receipts.get((name, self._item(name, month))):
-                    readings[name] = Reading.parse(fingerprint)
+                fingerprint = request.receipts.get((name, self._item(name, month)))
+                if fingerprint and self._stands(reading := Reading.parse(fingerprint), month):
+                    readings[name] = reading
         self.tried: set[int] = set()
         """Months that this run has dealt with, well or badly."""
         self.causes: dict[str, list[str]] = defaultdict(list)
@@ -90,6 +93,12 @@ class _Update:
 
     def _item(self, name: str, month: int) -> str:
         return f"{self.columns[name]} {month_name(month)}"
+
+    def _stands(self, reading: Reading, month: int) -> bool:
+        """A month that a zip left out is looked for again once there is a new place to look."""
+        rolling = self.listing.rolling_zip
+        rezipped = rolling and month in rolling.months and file_name(rolling.path) != reading.path
+        return reading.digest != SKIPPED or not (rezipped or month in self.listing.files)
 
     def _lacking(self, month: int) -> list[str]:
         return [name for name in self.columns if name not in self.readings[month]]
@@ -121,17 +130,21 @@ class _Update:
 
     def _from_zip(self, archive: Zip, guessed: bool = False) -> Iterator[Fetched]:
         due = [month for month in self._due(archive.months) if month not in self.tried]
-        if not due:
-            return
+        if len(due) <= PROBED and all(month in self.listing.files for month in due):
+            return  # A few files are less to download than the zip.
         name = file_name(archive.path)
+        held = set()
         try:
             content = self.client.download(archive.path, guessed=guessed, settled=True)
+            if not content.startswith(b"PK"):
+                raise DataError(f"{name}: is not a zip file; run again later")
             for month, files in groupby(containers.members(name, content), _month_of_member):
+                held.add(month)
                 if month in due:
                     *_, newest = files  # A reissue follows its original.
                     yield from self._read(month, newest, archive.path)
-            if not any(reading.path.startswith(name) for reading in self._all_readings()):
-                raise DataError(f"{name}: holds no vintage that can be read; run again later")
+            if held.isdisjoint(archive.months):
+                raise DataError(f"{name}: holds none of its vintages; run again later")
         except TurnpointError as error:
             self.client.forget(archive.path)
             if not (guessed and _is_absence(error)):
@@ -141,10 +154,7 @@ class _Update:
             if month not in self.tried and month not in self.listing.files:
                 # The zip skips this month. A receipt saves downloading it again to see so.
                 for series in self._lacking(month):
-                    yield self._receipt(series, month, Reading(False, "-", name))
-
-    def _all_readings(self) -> Iterator[Reading]:
-        return (reading for each in self.readings.values() for reading in each.values())
+                    yield self._receipt(series, month, Reading(False, SKIPPED, name))
 
     def _from_files(self) -> Iterator[Fetched]:
         known = [month for month in self.months if self.readings[month]]
@@ -170,7 +180,7 @@ class _Update:
         readings = self.readings[month].values()
         loose = {reading.path for reading in readings if not reading.is_zipped}
         listed = self.listing.files.get(month)
-        is_due = bool(self._lacking(month) or (loose and month in known[-WATCHED:]))
+        is_due = self._lacking(month) or (loose and month in known[-WATCHED:])
         if listed and is_reissue(listed):
             is_new = {file_name(each.path) for each in readings} != {file_name(listed)}
             return [listed] if is_due or is_new else []
@@ -191,7 +201,7 @@ class _Update:
             raise
 
     def _explain(self, absent: list[int], answered: bool) -> None:
-        """A month may be unpublished so far, or for good. Anything else that is absent is a fault."""
+        """Only the page can tell a month that was never published from one that failed to come."""
         if self.listing.files:
             return
         newest = max((month for month in self.months if self.readings[month]), default=None)
