@@ -46,7 +46,7 @@ def read_periods(table: Table, given: DateOrder | None, usual: DateOrder | None 
         raise table.header_fault(
             "the first column may hold values or days; if days, head it `date`"
         )
-    if shifted := next(filter(EVE_IN_UTC.search, texts), None):
+    if days.max() >= 28 and (shifted := next(filter(EVE_IN_UTC.search, texts), None)):
         cause = "may be the first of the next month, moved to UTC; write the date without a time"
         raise fault(texts.index(shifted), f"{quoted(shifted)} {cause}")
     return Periods(months[codes], days[codes], order)

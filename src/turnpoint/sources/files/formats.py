@@ -4,14 +4,14 @@ from collections.abc import Collection
 from contextlib import suppress
 
 from turnpoint.errors import DataError
-from turnpoint.sources.files import fred_json, fred_md, insee_web, sdmx, sheets, text
+from turnpoint.sources.files import fred_json, insee_web, sdmx, sheets, text
 from turnpoint.sources.files.containers import Member, is_workbook
 from turnpoint.sources.files.grid import quoted
 from turnpoint.sources.files.history import Found
 from turnpoint.sources.files.long import long_columns, read_long
 from turnpoint.sources.files.options import ReadOptions
 from turnpoint.sources.files.table import NoTableError, Table, find_table
-from turnpoint.sources.files.wide import read_fred_database, read_wide
+from turnpoint.sources.files.wide import is_fred_database, read_fred_database, read_wide
 
 PUBLISHERS = (fred_json, sdmx, insee_web)
 
@@ -69,7 +69,7 @@ def _worksheet(file: Member, sheet: str | None) -> Table:
 def _read_table(
     name: str, table: Table, options: ReadOptions, only: Collection[str] | None
 ) -> list[Found]:
-    if fred_md.is_fred_database(table):
+    if is_fred_database(table):
         found = read_fred_database(name, table, options, only)
     elif columns := long_columns(table):
         found = read_long(table, columns, options, only)

@@ -1,11 +1,10 @@
-"""What is particular to FRED-MD and FRED-QD files (McCracken and Ng 2016, 2020)."""
+"""The names of FRED-MD and FRED-QD files and of their series (McCracken and Ng 2016, 2020)."""
 
 import re
 from datetime import date
 
 from turnpoint.months import last_day, month_number
 from turnpoint.sources.files.containers import stem
-from turnpoint.sources.files.table import Table, plain
 
 QUARTERLY_SUFFIX = "_Q"
 MONTHLY_IDS = frozenset(re.findall(r"\w+", """
@@ -39,24 +38,3 @@ def vintage_in_name(name: str) -> date | None:
     """The last day of the month in `2017-02.csv`, `FRED-QD_2019m1.csv` or `2026-rev-08-md.csv`."""
     match = MONTH_IN_NAME.search(stem(name))
     return last_day(month_number(int(match[1]), int(match[2]))) if match else None
-
-
-def code_rows(table: Table) -> dict[str, int]:
-    """The rows `transform` and `factors` that these files have under their header."""
-    rows = range(table.header_row + 1, table.rows[0])
-    labels = {plain(table.grid.row(row)[table.period]): row for row in rows}
-    return {label: row for label, row in labels.items() if label in ("transform", "factors")}
-
-
-def is_fred_database(table: Table) -> bool:
-    return plain(table.header[table.period]) == "sasdate" or "transform" in code_rows(table)
-
-
-def check_alignment(table: Table) -> None:
-    """A header that has slipped would put every value under its neighbour's name."""
-    last = table.columns[-1]
-    if not table.grid.filled[last, table.header_row + 1 :].any() and code_rows(table):
-        raise table.header_fault(
-            f"nothing stands under {table.header[last]}, so the header is shifted; "
-            "download the reissued file"
-        )

@@ -89,11 +89,11 @@ def mend_year(
     Only if the neighbours leave one possible year, so the vintage is never dated too early.
     """
     heading = headings[column]
+    if heading.day is None or month_of(heading.day) >= newest_month:
+        return heading
     neighbours = [headings.get(column + step) for step in (-1, 1)]
     days = sorted(n.day for n in neighbours if n and n.day and n.series_id == heading.series_id)
-    if heading.day is None or month_of(heading.day) >= newest_month or len(days) < 2:
-        return heading
-    if days[0] <= heading.day or (heading.day.month, heading.day.day) == (2, 29):
+    if len(days) < 2 or days[0] <= heading.day or (heading.day.month, heading.day.day) == (2, 29):
         return heading
     years = range(days[0].year, days[1].year + 1)
     fits = [day for year in years if days[0] < (day := heading.day.replace(year=year)) < days[1]]

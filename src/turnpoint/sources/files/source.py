@@ -10,7 +10,6 @@ from pathlib import Path
 from turnpoint.errors import TurnpointError, one_line
 from turnpoint.sources.fetch import Failure, Fetched, Receipt, Request
 from turnpoint.sources.files import containers
-from turnpoint.sources.files.history import UNNAMED, Found
 from turnpoint.sources.files.options import ReadOptions
 from turnpoint.sources.vintage import Vintage
 
@@ -94,6 +93,7 @@ def _read(
     """Whole or not at all: nothing is kept of a file that turns out bad."""
     # Imported here so that a run with no new file does not load Arrow.
     from turnpoint.sources.files.formats import read_member
+    from turnpoint.sources.files.history import UNNAMED, Found
     from turnpoint.sources.files.reader import checked
 
     found: dict[Claim, list[Vintage]] = {claim: [] for claim in due}

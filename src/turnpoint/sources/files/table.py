@@ -157,7 +157,7 @@ def _unnamed_header(grid: Grid) -> tuple[int, int, int]:
 def _without_notes(grid: Grid, header: list[str], rows: IntArray, period: int) -> IntArray:
     """Drops comments, repeats of the header and footnotes. Other rows must hold a period."""
     texts, codes = distinct(grid.take([period], rows))
-    keep = np.array([bool(FIGURES.fullmatch(text)) or is_period(text) for text in texts])[codes]
+    keep = np.array([is_period(text) or bool(FIGURES.fullmatch(text)) for text in texts])[codes]
     last_data_row = rows[keep][-1] if keep.any() else grid.height
     for row in rows[~keep]:
         cells = grid.row(row)

@@ -49,18 +49,20 @@ def parse_number(text: str, mark: str) -> float | None:
 
 def without_words(table: Table, columns: Sequence[int]) -> list[int]:
     """Those that are not columns of flags or notes."""
-    newest = table.grid.take(columns, table.rows[-1:]).to_pylist()
+    grid, top = table.grid, table.rows[0]
+    first_rows = top + grid.filled[:, top:].argmax(axis=1)
+    firsts = grid.cells.take(np.arange(grid.width) * grid.height + first_rows).to_pylist()
     kept = []
-    for column, cell in zip(columns, newest, strict=True):
-        if FIRST_FIGURE.match(cell) or not holds_only_words(table, column):
+    for column in columns:
+        if FIRST_FIGURE.match(firsts[column]) or not _holds_only_words(table, column):
             kept.append(column)
         else:
             title = quoted(table.header[column])
-            log.warning("%s: left out the column %s, which has no numbers", table.grid.name, title)
+            log.warning("%s: left out the column %s, which has no numbers", grid.name, title)
     return kept
 
 
-def holds_only_words(table: Table, column: int) -> bool:
+def _holds_only_words(table: Table, column: int) -> bool:
     texts = pc.unique(table.cells([column])).to_pylist()
     if any(map(FIRST_FIGURE.match, texts)):
         return False

@@ -14,7 +14,7 @@ from turnpoint.sources.files.headings import Heading, mend_year, read_headings
 from turnpoint.sources.files.history import Found, from_first_months, series_id, tidy
 from turnpoint.sources.files.options import ReadOptions
 from turnpoint.sources.files.periods import is_period
-from turnpoint.sources.files.table import Table
+from turnpoint.sources.files.table import Table, plain
 from turnpoint.sources.files.values import read_numbers, without_words
 from turnpoint.sources.vintage import Vintage
 
@@ -34,10 +34,10 @@ def read_fred_database(
     name: str, table: Table, options: ReadOptions, only: Collection[str] | None
 ) -> list[Found]:
     """FRED-MD or FRED-QD, whose vintage is in the file's name."""
-    fred_md.check_alignment(table)
+    _check_alignment(table)
     table = replace(table, columns=without_words(table, table.columns))
     periods = dates.read_periods(table, options.date_order, usual="mdy")
-    quarterly = "factors" in fred_md.code_rows(table) or (
+    quarterly = "factors" in _code_rows(table) or (
         len(periods.months) > 2 and spacing(np.unique(periods.months)) == 3
     )
     if quarterly:  # FRED-QD dates a quarter by its last month.
@@ -51,6 +51,27 @@ def read_fred_database(
         for column in table.columns
     }
     return list(_histories(table, periods, headings, options, only))
+
+
+def _code_rows(table: Table) -> dict[str, int]:
+    """The rows `transform` and `factors` that FRED-MD and FRED-QD have under their header."""
+    rows = range(table.header_row + 1, table.rows[0])
+    labels = {plain(table.grid.row(row)[table.period]): row for row in rows}
+    return {label: row for label, row in labels.items() if label in ("transform", "factors")}
+
+
+def is_fred_database(table: Table) -> bool:
+    return plain(table.header[table.period]) == "sasdate" or "transform" in _code_rows(table)
+
+
+def _check_alignment(table: Table) -> None:
+    """A header that has slipped would put every value under its neighbour's name."""
+    last = table.columns[-1]
+    if not table.grid.filled[last, table.header_row + 1 :].any() and _code_rows(table):
+        raise table.header_fault(
+            f"nothing stands under {table.header[last]}, so the header is shifted; "
+            "download the reissued file"
+        )
 
 
 def _histories(
