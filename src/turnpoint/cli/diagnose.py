@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from turnpoint.cli.options import Folder
 from turnpoint.cli.output import print_table
 
 if TYPE_CHECKING:
@@ -24,9 +25,11 @@ def diagnose(
     monitor: Annotated[str, typer.Argument(help="A monitor in turnpoint.toml.")],
     as_of: Annotated[
         datetime | None,
-        typer.Option(formats=["%Y-%m-%d"], help="Use the data as published on this day."),
+        typer.Option(
+            formats=["%Y-%m-%d"], metavar="DAY", help="Use the data as published on this day."
+        ),
     ] = None,
-    folder: Annotated[Path, typer.Option("--dir", help="The workspace.")] = Path(),
+    folder: Folder = Path(),
     output: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
 ) -> None:
     """Test a monitor's inputs for a unit root and its residuals for autocorrelation."""
