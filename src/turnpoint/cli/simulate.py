@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 DEFAULT_DETECTORS = ("srlin", "msr", "phm", "cusum")
 PLOT_FORMATS = (".png", ".svg", ".pdf")
-HEADLINES = {
+HEADLINES: dict[tuple[str, int | None], str] = {
     ("arl0", None): "No turn: mean run length",
     ("median_run_length", None): "No turn: median",
     ("pfa", None): "P(false alarm)",

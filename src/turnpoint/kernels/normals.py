@@ -1,7 +1,7 @@
 """Standard normal draws from one 64-bit word of state.
 
-A control chart's update costs less than one draw from NumPy's generator, whose state lives in memory
-behind a function pointer. Here the state stays in a register.
+A control chart's update costs less than one draw from NumPy's generator, whose state lives in
+memory behind a function pointer. Here the state stays in a register.
 The bits are SplitMix64's (Steele, Lea and Flood 2014), shaped by the ziggurat of Marsaglia and
 Tsang (2000), with separate bits for the layer and the position in it.
 """

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from turnpoint.arrays import FloatArray, IntArray
+from turnpoint.arrays import IntArray
 from turnpoint.calibration.monte_carlo import (
     HORIZON_IN_MEANS,
     LONGEST_TARGET,
@@ -135,7 +135,7 @@ def _hidden_markov(scenario: Scenario) -> HiddenMarkov:
     rise, fall = scenario.assumed_slopes
     # Autocovariances of the seasonal difference, and the weight that smoothing gives each.
     k = np.arange(lag + 1)
-    covariances: FloatArray = scenario.walk**2 * (lag - k)
+    covariances = scenario.walk**2 * (lag - k)
     covariances[[0, lag]] += scenario.sigma**2 * np.array([2, -1])
     weights = np.where(k, 2 * (1 - smoothing) ** k, 1) * smoothing / (2 - smoothing)
     sd, p = math.sqrt(weights @ covariances), scenario.intensity
