@@ -1,1 +1,5 @@
 """Prefect flows: wiring only."""
+
+from turnpoint import prefect_defaults
+
+prefect_defaults.apply()

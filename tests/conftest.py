@@ -6,6 +6,11 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from turnpoint import prefect_defaults
+
+# Before any test module imports Prefect, so that it sends no telemetry.
+prefect_defaults.apply()
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 
@@ -18,6 +23,19 @@ def data():
     if not folder.is_dir():
         pytest.skip("real data not found: set TURNPOINT_TEST_DATA")
     return folder
+
+
+@pytest.fixture(scope="session")
+def prefect(tmp_path_factory):
+    """One real Prefect server for the whole run, which subprocesses use too."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PREFECT_HOME", str(tmp_path_factory.mktemp("prefect")))
+        from prefect.settings import PREFECT_API_URL
+        from prefect.testing.utilities import prefect_test_harness
+
+        with prefect_test_harness(server_startup_timeout=180):
+            patch.setenv("PREFECT_API_URL", PREFECT_API_URL.value())
+            yield
 
 
 @pytest.fixture(autouse=True)

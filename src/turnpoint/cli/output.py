@@ -1,24 +1,39 @@
 """Tables on the terminal."""
 
+import sys
 from collections.abc import Iterable, Sequence
+
+# Rich is slow on long tables, and a pipe or a log has no edge to wrap at.
+MOST_CELLS_TO_WRAP = 2_000
 
 
 def print_table(
     columns: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None
 ) -> None:
+    cells = [[_cell(value) for value in row] for row in rows]
+    if sys.stdout.isatty() and len(cells) * len(columns) <= MOST_CELLS_TO_WRAP:
+        _print_wrapped(columns, cells, title)
+        return
+    widths = [max(map(len, column)) for column in zip(columns, *cells, strict=True)]
+    lines = [
+        "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
+        for row in (columns, ["-" * width for width in widths], *cells)
+    ]
+    print(*([title] if title else []), *lines, "", sep="\n")
+
+
+def _print_wrapped(columns: Sequence[str], cells: list[list[str]], title: str | None) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
-    table = Table(title=title and Text(title), title_justify="left", box=box.SIMPLE_HEAD)
+    table = Table(box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False)
     for column in columns:
         table.add_column(Text(column), overflow="fold")
-    for row in rows:
-        table.add_row(*(Text(_cell(value)) for value in row))
-    console = Console()
-    # A pipe or a log has no edge to wrap at.
-    (console if console.is_terminal else Console(width=10_000)).print(table)
+    for row in cells:
+        table.add_row(*map(Text, row))
+    Console().print(*([Text(title, "bold")] if title else []), table)
 
 
 def _cell(value: object) -> str:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,9 +27,14 @@ from turnpoint.replay.fitting import (
     window_start,
 )
 from turnpoint.replay.job import Job
-from turnpoint.triangle import Observed
 
 SIGNAL_COLUMNS = ("statistic", "threshold", "probability", "smoothed", "recession")
+
+
+class Signals(NamedTuple):
+    months: IntArray
+    values: FloatArray
+    """Periods by `SIGNAL_COLUMNS`."""
 
 
 @dataclass(frozen=True)
@@ -46,8 +52,8 @@ class Decision:
     note: str | None
     reading: Reading | None = None
     fitted_on: date | None = None
-    changed_signals: Observed | None = None
-    """Rows of `SIGNAL_COLUMNS` that differ from the path of the last date that had one."""
+    changed_signals: Signals | None = None
+    """The rows that differ from the path of the last date that had one."""
     alarms_added: tuple[Alarm, ...] = ()
     alarms_removed: tuple[Alarm, ...] = ()
     revisions: tuple[Revision, ...] = ()
@@ -65,8 +71,8 @@ class Block:
 
 @dataclass(frozen=True)
 class Replayed:
-    decisions: list[Decision] = field(default_factory=list)
-    saved: Saved | None = None
+    decisions: list[Decision]
+    saved: Saved | None
 
 
 @dataclass(frozen=True)
@@ -90,12 +96,12 @@ class _Evaluation:
         return int(np.isnan(self.path.statistic).argmin())
 
     @cached_property
-    def signals(self) -> tuple[IntArray, FloatArray]:
+    def signals(self) -> Signals:
         table = np.full((len(self.trace.months), len(SIGNAL_COLUMNS)), np.nan)
         for column, name in enumerate(SIGNAL_COLUMNS):
             if (values := getattr(self.path, name)) is not None:
                 table[:, column] = values
-        return self.trace.months[self.first_row :], table[self.first_row :]
+        return Signals(self.trace.months[self.first_row :], table[self.first_row :])
 
     def reading(self) -> Reading:
         path, last = self.path, self.alarms[-1] if self.alarms else None
@@ -116,8 +122,7 @@ class _Evaluation:
 
 def replay_block(block: Block) -> Replayed:
     job, saved = block.job, block.saved
-    earlier = () if block.readings_only else reversed(block.before)
-    lead_ins = (_evaluate(job, slot, saved) for slot in earlier)
+    lead_ins = (_evaluate(job, slot, saved) for slot in reversed(block.before))
     previous = next((found for found in lead_ins if isinstance(found, _Evaluation)), None)
     decisions = []
     for slot in block.slots:
@@ -168,14 +173,13 @@ def _note(job: Job, slot: Slot) -> str | None:
 def _with_changes(
     decision: Decision, job: Job, previous: _Evaluation | None, current: _Evaluation
 ) -> Decision:
-    months, table = current.signals
     if previous is None:
-        whole_path = Observed(months, table)
-        return replace(decision, changed_signals=whole_path, alarms_added=current.alarms)
+        return replace(decision, changed_signals=current.signals, alarms_added=current.alarms)
+    months, table = current.signals
     old_months, old_table = previous.signals
     rows = np.minimum(np.searchsorted(old_months, months), len(old_months) - 1)
     changed = (old_months[rows] != months) | differs(old_table[rows], table).any(axis=1)
-    decision = replace(decision, changed_signals=Observed(months[changed], table[changed]))
+    decision = replace(decision, changed_signals=Signals(months[changed], table[changed]))
     if current.alarms == previous.alarms:
         return decision
     old, new = set(previous.alarms), set(current.alarms)

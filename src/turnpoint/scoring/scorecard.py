@@ -36,7 +36,7 @@ class Verdict:
 
 @dataclass(frozen=True)
 class MonthScores:
-    months: int
+    scored_months: int
     delay_months: int
     false_signal_months: int
     brier: float | None
@@ -54,7 +54,7 @@ def judge_calls(
     def settle(turn: Turn, call: Call | None, closes: date) -> None:
         if call:
             unclaimed.remove(call)
-        if call or first.day <= last_day(turn.month) and closes <= last.day:
+        if call or (first.day <= last_day(turn.month) and closes <= last.day):
             verdicts.append(Verdict(turn.kind, turn, call))
 
     for peak, trough in _recessions(chronology):
@@ -94,7 +94,7 @@ def judge_months(readings: Sequence[Reading], chronology: Chronology) -> MonthSc
     probability = np.array([reading.probability for reading in ordered], dtype=float)[known]
     has_probability = len(truth) > 0 and not np.isnan(probability).any()
     return MonthScores(
-        months=len(truth),
+        scored_months=len(truth),
         delay_months=delays,
         false_signal_months=int(wrong.sum()) - delays,
         brier=float(np.mean((probability - truth) ** 2)) if has_probability else None,

@@ -1,0 +1,99 @@
+-- The published data. Views and macros hold no rows: they are reinstalled whenever they change.
+
+-- Every series as it was published on a day.
+CREATE OR REPLACE MACRO as_of(day) AS TABLE
+SELECT series_id, period, value
+FROM observations
+WHERE valid_from <= CAST(day AS DATE) AND (valid_to IS NULL OR valid_to > CAST(day AS DATE));
+
+-- Each stored vintage of each series.
+CREATE OR REPLACE VIEW vintages AS
+SELECT series_id, vintage, source, month_only, periods FROM store.vintages;
+
+-- The values of vintages that a reissue replaced.
+CREATE OR REPLACE VIEW replaced_vintages AS
+SELECT series_id, vintage, source, run, unnest(months) AS period, unnest(numbers) AS value
+FROM store.replaced_vintages;
+
+-- Each value that a vintage changed, dropped or brought back.
+CREATE OR REPLACE VIEW data_revisions (
+    series_id,
+    period,
+    vintage,
+    old_value, -- NULL if the vintage before had dropped the period
+    new_value, -- NULL if this vintage dropped it
+    rebased -- The vintage moved nine in ten values or more, by a common factor of over 2%
+) AS
+WITH linked AS (
+    SELECT *, lead(valid_from) OVER life AS next_from, lead(value) OVER life AS next_value
+    FROM observations
+    WINDOW life AS (PARTITION BY series_id, period ORDER BY valid_from)
+), changes AS (
+    SELECT series_id, period, valid_to AS vintage, value AS old_value,
+           CASE WHEN next_from = valid_to THEN next_value END AS new_value
+    FROM linked WHERE valid_to IS NOT NULL
+    UNION ALL
+    SELECT series_id, period, next_from, NULL, next_value FROM linked WHERE next_from > valid_to
+), ratios AS (
+    SELECT series_id, vintage, count(*) AS moved,
+           median(ln(new_value / old_value)) AS shift, mad(ln(new_value / old_value)) AS scatter
+    FROM changes WHERE old_value * new_value > 0 GROUP BY series_id, vintage
+), sizes AS (
+    SELECT series_id, vintage,
+           least(periods, lag(periods) OVER (PARTITION BY series_id ORDER BY vintage)) AS shared
+    FROM store.vintages
+)
+SELECT series_id, period, vintage, old_value, new_value,
+       coalesce(moved >= 0.9 * shared AND abs(shift) > 0.02 AND scatter < abs(shift) / 2, false)
+FROM changes
+LEFT JOIN ratios USING (series_id, vintage)
+JOIN sizes USING (series_id, vintage);
+
+-- The adjusted and coded series as the detectors saw them.
+CREATE OR REPLACE VIEW prepared (
+    series_id,
+    as_of,
+    period,
+    value, -- The adjusted figure, or the code: +1 or -1
+    method,
+    timing, -- `pseudo` if the vintage was cut from a later one, else `replay`
+    note
+) AS
+SELECT series_id, as_of, unnest(months), unnest(numbers), method,
+       CASE WHEN pseudo THEN 'pseudo' ELSE 'replay' END, note
+FROM store.prepared WHERE NOT superseded;
+
+-- How fresh each series is today.
+CREATE OR REPLACE VIEW freshness (
+    series_id,
+    last_vintage, -- Day of its newest vintage
+    last_period, -- Newest period in that vintage
+    stale -- Its next period is 45 days overdue, or its last ended over six months before the next should have
+) AS
+WITH ends AS (
+    SELECT series_id, list(period ORDER BY period DESC)[1:2] AS newest
+    FROM observations WHERE valid_to IS NULL GROUP BY series_id
+), extended AS (
+    SELECT series_id, period, min(valid_from) AS first_published,
+           any_value(coalesce(date_diff('month', newest[2], newest[1]), 1)) AS step
+    FROM observations JOIN ends USING (series_id)
+    WHERE period = newest[1] GROUP BY series_id, period
+)
+SELECT series_id, last_vintage, period,
+       coalesce(
+           current_date > first_published + to_months(step::INTEGER) + INTERVAL 45 DAY
+           OR current_date > period + to_months((2 * step + 6)::INTEGER),
+           true
+       )
+FROM (SELECT series_id, max(vintage) AS last_vintage FROM store.vintages GROUP BY series_id)
+LEFT JOIN extended USING (series_id);
+
+-- Each run and import, with its failures.
+CREATE OR REPLACE VIEW runs (
+    run, command, started_at, finished_at, until, new_vintages, new_decisions,
+    succeeded, -- Nothing failed
+    failures, notices
+) AS
+SELECT run, command, started_at, finished_at, until, new_vintages, new_decisions,
+       len(failures) = 0, failures, notices
+FROM store.runs;

@@ -1,0 +1,182 @@
+-- What the monitors said. The schema `history` has every edition; the plain names, the current one.
+
+-- Each edition of each monitor's history, with the reason it began.
+CREATE OR REPLACE VIEW editions (
+    monitor, edition,
+    is_current, -- The views outside the schema `history` show this edition
+    reason, run,
+    first_as_of, -- Its first decision date
+    last_as_of, -- Its last decision date
+    recipe
+) AS
+SELECT monitor, edition, edition = max(edition) OVER (PARTITION BY monitor), reason, run,
+       first_as_of, last_as_of, recipe
+FROM store.editions LEFT JOIN (
+    SELECT monitor, edition, min(as_of) AS first_as_of, max(as_of) AS last_as_of
+    FROM store.decisions GROUP BY monitor, edition
+) USING (monitor, edition);
+
+-- The current edition of each monitor.
+CREATE OR REPLACE VIEW store.current_editions AS
+SELECT monitor, max(edition) AS edition FROM store.editions GROUP BY monitor;
+
+-- `readings` in every edition.
+CREATE OR REPLACE VIEW history.readings (
+    monitor, edition, as_of, state, period,
+    phase, -- `expansion` or `recession`; for growth-cycle monitors, acceleration or slowdown
+    statistic, threshold, probability, turn, fitted_on, timing, note
+) AS
+SELECT monitor, edition, as_of, state, period,
+       CASE recession WHEN true THEN 'recession' WHEN false THEN 'expansion' END,
+       statistic, threshold, probability, turn, fitted_on, timing, note
+FROM store.decisions;
+
+-- What each monitor said of its newest period on each decision date, or why it said nothing.
+CREATE OR REPLACE VIEW readings AS
+SELECT * EXCLUDE (edition)
+FROM history.readings SEMI JOIN store.current_editions USING (monitor, edition);
+
+-- `signals` in every edition.
+CREATE OR REPLACE VIEW history.signals AS
+SELECT path.monitor, path.edition, path.as_of, path.period,
+       statistic, threshold, probability, smoothed,
+       CASE WHEN recession THEN 'recession' ELSE 'expansion' END AS phase, timing
+FROM (
+    SELECT monitor, edition, as_of, timing,
+           unnest(generate_series(first_period::TIMESTAMP, period::TIMESTAMP, to_months(step)))::DATE
+               AS period
+    FROM store.decisions WHERE state = 'ready'
+) AS path
+ASOF JOIN store.signal_changes AS latest
+    ON path.monitor = latest.monitor AND path.edition = latest.edition
+    AND path.period = latest.period AND path.as_of >= latest.as_of;
+
+-- The whole path of each monitor on each decision date. It is large: filter on monitor and as_of.
+CREATE OR REPLACE VIEW signals AS
+SELECT * EXCLUDE (edition)
+FROM history.signals SEMI JOIN store.current_editions USING (monitor, edition);
+
+-- `calls` in every edition.
+CREATE OR REPLACE VIEW history.calls AS
+SELECT calls.*, decisions.timing
+FROM store.calls AS calls JOIN store.decisions AS decisions
+    ON calls.monitor = decisions.monitor AND calls.edition = decisions.edition
+    AND called_on = as_of;
+
+-- Each change of a monitor's phase at the newest period: what a user would have acted on.
+CREATE OR REPLACE VIEW calls AS
+SELECT * EXCLUDE (edition)
+FROM history.calls SEMI JOIN store.current_editions USING (monitor, edition)
+ORDER BY monitor, called_on;
+
+-- `alarms` in every edition.
+CREATE OR REPLACE VIEW history.alarms (
+    monitor, edition, kind,
+    period, -- Period in which the statistic signalled
+    turn,
+    first_seen, -- First decision date of an unbroken spell with this period and turn
+    last_seen, -- Last decision date of that spell
+    standing, -- It is on the newest path
+    timing -- Of the first decision date
+) AS
+WITH spells AS (
+    SELECT *, lead(as_of, 1, DATE '9999-12-31')
+        OVER (PARTITION BY monitor, edition, kind, period, turn ORDER BY as_of) AS gone_on
+    FROM store.alarm_changes
+), ready AS (
+    SELECT monitor, edition, as_of, timing FROM store.decisions WHERE state = 'ready'
+)
+SELECT spells.monitor, spells.edition, kind, period, turn, spells.as_of, seen.as_of,
+       gone_on = DATE '9999-12-31', began.timing
+FROM spells
+JOIN ready AS began USING (monitor, edition, as_of)
+ASOF JOIN ready AS seen
+    ON spells.monitor = seen.monitor AND spells.edition = seen.edition AND gone_on > seen.as_of
+WHERE stands;
+
+-- Each signal anywhere on a path, with the decision dates over which it stood.
+CREATE OR REPLACE VIEW alarms AS
+SELECT * EXCLUDE (edition)
+FROM history.alarms SEMI JOIN store.current_editions USING (monitor, edition);
+
+-- `alarm_revisions` in every edition.
+CREATE OR REPLACE VIEW history.alarm_revisions AS
+SELECT revisions.*, timing
+FROM store.alarm_revisions AS revisions JOIN store.decisions USING (monitor, edition, as_of);
+
+-- Each change to the alarms on a path from one decision date to the next, with its cause.
+CREATE OR REPLACE VIEW alarm_revisions AS
+SELECT * EXCLUDE (edition)
+FROM history.alarm_revisions SEMI JOIN store.current_editions USING (monitor, edition);
+
+-- `parameters` in every edition.
+CREATE OR REPLACE VIEW history.parameters (
+    monitor, edition, fitted_on, name,
+    position, -- Counts from 1 within a vector, or row by row within a matrix
+    value, -- The estimate; NULL for an input that could not be used yet
+    shape
+) AS
+SELECT monitor, edition, fitted_on, name, generate_subscripts(numbers, 1),
+       nullif(unnest(numbers), 'NaN'::DOUBLE), shape
+FROM store.parameters;
+
+-- The estimates of each refit.
+CREATE OR REPLACE VIEW parameters AS
+SELECT * EXCLUDE (edition)
+FROM history.parameters SEMI JOIN store.current_editions USING (monitor, edition);
+
+-- Bardaji and Tallet's revision measure: past periods whose probability crossed one half, so whose index changed sign.
+CREATE OR REPLACE VIEW sign_revisions (
+    monitor, as_of,
+    filtered_changes, -- Periods whose filtered index changed sign since the decision date before
+    smoothed_changes, -- The same for the smoothed index
+    timing
+) AS
+WITH flips AS (
+    SELECT monitor, as_of,
+           (probability > 0.5) <> lag(probability > 0.5) OVER life AS filtered_flip,
+           (smoothed > 0.5) <> lag(smoothed > 0.5) OVER life AS smoothed_flip
+    FROM store.signal_changes SEMI JOIN store.current_editions USING (monitor, edition)
+    WINDOW life AS (PARTITION BY monitor, period ORDER BY as_of)
+), updates AS (
+    SELECT monitor, as_of, timing FROM readings WHERE probability IS NOT NULL
+    QUALIFY as_of > min(as_of) OVER (PARTITION BY monitor)
+)
+SELECT monitor, as_of, count(*) FILTER (filtered_flip), count(*) FILTER (smoothed_flip), timing
+FROM updates LEFT JOIN flips USING (monitor, as_of)
+GROUP BY monitor, as_of, timing;
+
+-- Each configured monitor's present reading, the headline first.
+CREATE OR REPLACE VIEW status (
+    monitor, detector, state,
+    phase, -- The phase last called, or else the one that the first decision date set
+    since, -- Day of the last call; NULL if there has been none
+    turn, probability, statistic, threshold, period, as_of, timing,
+    stale_inputs, -- Inputs whose next release is overdue
+    note
+) AS
+WITH newest AS (
+    SELECT * FROM readings QUALIFY as_of = max(as_of) OVER (PARTITION BY monitor)
+), opening AS (
+    SELECT monitor, arg_min(phase, as_of) AS phase FROM readings WHERE state = 'ready' GROUP BY 1
+), called AS (
+    SELECT monitor, max(called_on) AS called_on,
+           arg_max(CASE kind WHEN 'peak' THEN 'recession' ELSE 'expansion' END, called_on) AS phase
+    FROM calls GROUP BY monitor
+), overdue AS (
+    SELECT monitor, list(series_id ORDER BY series_id) AS inputs
+    FROM (SELECT monitor, unnest(inputs) AS series_id FROM store.monitors)
+    JOIN freshness USING (series_id) WHERE stale GROUP BY monitor
+)
+SELECT monitor, detector,
+       CASE WHEN failed THEN 'failed' ELSE coalesce(state, 'not_ready') END,
+       coalesce(called.phase, opening.phase), called_on,
+       CASE WHEN newest.phase = coalesce(called.phase, opening.phase) THEN turn END,
+       probability, statistic, threshold, period, as_of, timing,
+       coalesce(overdue.inputs, []), coalesce(monitors.note, newest.note)
+FROM store.monitors AS monitors
+LEFT JOIN newest USING (monitor)
+LEFT JOIN opening USING (monitor)
+LEFT JOIN called USING (monitor)
+LEFT JOIN overdue USING (monitor)
+ORDER BY position;

@@ -1,0 +1,137 @@
+"""A DuckDB connection, with its errors turned into ours."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from turnpoint.errors import ArchiveError
+
+ARCHIVE_NAME = "archive.duckdb"
+FORMAT_VERSION = 1
+"""The number of the last migration in `sql/`."""
+
+_NO_DOWNLOADS: dict[str, Any] = {"autoinstall_known_extensions": False}
+
+
+class Database:
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self.connection = connection
+
+    def execute(self, query: str, *parameters: object) -> None:
+        with translated_errors():
+            self.connection.execute(query, parameters)
+
+    def rows(self, query: str, *parameters: object) -> list[tuple[Any, ...]]:
+        with translated_errors():
+            return self.connection.execute(query, parameters).fetchall()
+
+    def value(self, query: str, *parameters: object) -> Any:
+        """The first column of the first row, or None."""
+        rows = self.rows(query, *parameters)
+        return rows[0][0] if rows else None
+
+    def records(self, query: str, *parameters: object) -> list[dict[str, Any]]:
+        rows = self.rows(query, *parameters)
+        names = [column[0] for column in self.connection.description]
+        return [dict(zip(names, row, strict=True)) for row in rows]
+
+    def arrays(self, query: str, *parameters: object) -> dict[str, Any]:
+        with translated_errors():
+            return self.connection.execute(query, parameters).fetchnumpy()
+
+    def insert(self, table: str, columns: Mapping[str, Any], **constants: object) -> None:
+        """Append arrays or lists by column name, with `constants` repeated on every row."""
+        import pyarrow as pa
+
+        batch = pa.table(dict(columns))
+        if len(batch) == 0:
+            return
+        repeated = "".join(f", ? AS {name}" for name in constants)
+        self.connection.register("batch", batch)
+        try:
+            self.execute(
+                f"INSERT INTO {table} BY NAME SELECT *{repeated} FROM batch", *constants.values()
+            )
+        finally:
+            self.connection.unregister("batch")
+
+    def insert_records(
+        self, table: str, records: Sequence[Mapping[str, Any]], **constants: object
+    ) -> None:
+        names = dict.fromkeys(name for record in records for name in record)
+        self.insert(table, {n: [record.get(n) for record in records] for n in names}, **constants)
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        self.execute("BEGIN")
+        try:
+            yield
+        except BaseException:
+            self.execute("ROLLBACK")
+            raise
+        self.execute("COMMIT")
+
+    def format_version(self, path: Path) -> int:
+        try:
+            version = self.value("SELECT version FROM store.format")
+        except ArchiveError:
+            raise ArchiveError(f"{path} is not a turnpoint archive: move it away") from None
+        if version > FORMAT_VERSION:
+            raise ArchiveError(
+                f"{path} has format {version} and this turnpoint knows {FORMAT_VERSION}: upgrade it"
+            )
+        return version
+
+
+@contextmanager
+def translated_errors(subject: str = "") -> Iterator[None]:
+    try:
+        yield
+    except duckdb.Error as error:
+        # What follows a blank line is the query again, with a caret.
+        cause = " ".join(str(error).split("\n\n")[0].split())
+        raise ArchiveError(subject + cause) from None
+
+
+@contextmanager
+def attached(path: Path, *, read_only: bool) -> Iterator[Database]:
+    """Open `path` in an instance of its own.
+
+    DuckDB shares one instance per path within a process, so `connect(path)` would keep showing a
+    replaced file for as long as a notebook holds it open.
+    """
+    # The older storage format keeps the archive open to analysts' older clients.
+    options = "READ_ONLY" if read_only else "STORAGE_VERSION 'v1.0.0'"
+    with duckdb.connect(config=_NO_DOWNLOADS) as connection:
+        with translated_errors(f"cannot open {path}: "):
+            connection.execute(f"ATTACH {literal(str(path))} AS archive ({options}); USE archive")
+            connection.execute("SET enable_progress_bar = false")
+        yield Database(connection)
+
+
+@contextmanager
+def reading(folder: Path) -> Iterator[Database]:
+    """The published archive, read-only. It neither waits for a run nor holds one up."""
+    path = folder / ARCHIVE_NAME
+    if not path.exists():
+        raise ArchiveError(f"{path} does not exist: run `turnpoint import` or `turnpoint backfill`")
+    with attached(path, read_only=True) as database:
+        if database.format_version(path) == FORMAT_VERSION:
+            yield database
+            return
+    from turnpoint.archive.publishing import writing
+
+    with writing(folder):
+        pass  # Opening it to write migrates it.
+    with attached(path, read_only=True) as database:
+        yield database
+
+
+def literal(text: str) -> str:
+    """For the few statements that take no parameters."""
+    return "'" + text.replace("'", "''") + "'"

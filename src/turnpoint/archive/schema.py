@@ -1,0 +1,67 @@
+"""Applies the files of `sql/`: migrations once each, and views whenever they have changed."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from hashlib import blake2b
+from importlib.resources import files
+
+from turnpoint.archive.database import Database, literal
+
+_DEFINITION = re.compile(
+    r"^-- (?P<comment>.+)\n"
+    r"CREATE (?:OR REPLACE )?(?P<kind>TABLE|VIEW|MACRO) (?P<name>[\w.]+)(?P<body>[\s\S]*?);$",
+    re.MULTILINE,
+)
+_COLUMN_COMMENT = re.compile(r"^ +(\w+)\b.*? -- (.+)$", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class _Documented:
+    kind: str
+    name: str
+    comment: str
+    columns: dict[str, str]
+
+
+def scripts() -> dict[str, str]:
+    found = sorted(files("turnpoint.sql").iterdir(), key=lambda file: file.name)
+    return {file.name: file.read_text("utf-8") for file in found if file.name.endswith(".sql")}
+
+
+def upgrade(database: Database, version: int) -> None:
+    """Bring an archive of format `version` (0 for an empty file) up to date."""
+    texts = scripts()
+    migrations = {int(name[:3]): text for name, text in texts.items() if name[:3].isdigit()}
+    views = "\n".join(text for name, text in texts.items() if name.startswith("views_"))
+    digest = blake2b(views.encode(), digest_size=12).hexdigest()
+    pending = [text for number, text in migrations.items() if number > version]
+    if not pending and database.value("SELECT views FROM store.format") == digest:
+        return
+    for text in (*pending, views):
+        database.execute(text)
+    database.execute(";".join(_comments(database, "\n".join([*migrations.values(), views]))))
+    database.execute("UPDATE store.format SET version = ?, views = ?", max(migrations), digest)
+
+
+def _comments(database: Database, sql: str) -> Iterator[str]:
+    """A column takes the comment beside it, else its namesake's in a like-named object, or any."""
+    objects = [
+        _Documented(m["kind"], m["name"], m["comment"], dict(_COLUMN_COMMENT.findall(m["body"])))
+        for m in _DEFINITION.finditer(sql)
+    ]
+    columns = dict(
+        database.rows(
+            """SELECT replace(schema_name || '.', 'main.', '') || table_name, list(column_name)
+            FROM duckdb_columns() WHERE database_name = current_database() GROUP BY ALL"""
+        )
+    )
+    for this in objects:
+        kind = "MACRO TABLE" if this.kind == "MACRO" else this.kind
+        yield f"COMMENT ON {kind} {this.name} IS {literal(this.comment)}"
+        namesakes = [o for o in objects if o.name.split(".")[-1] == this.name.split(".")[-1]]
+        for column in columns.get(this.name, ()):
+            text = next(
+                o.columns[column] for o in (this, *namesakes, *objects) if column in o.columns
+            )
+            yield f'COMMENT ON COLUMN {this.name}."{column}" IS {literal(text)}'

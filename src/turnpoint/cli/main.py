@@ -1,0 +1,53 @@
+"""The `turnpoint` command. Each command imports what it needs when it runs."""
+
+import logging
+import os
+import sys
+
+import typer
+
+from turnpoint import prefect_defaults
+from turnpoint.cli import calibrate, diagnose, jobs, reproduce, results, search, simulate, sql
+from turnpoint.errors import TurnpointError, one_line
+
+app = typer.Typer(
+    help="Has the business cycle turned, and what would we have said on any past day?",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.command()(jobs.demo)
+app.command()(jobs.init)
+app.command("import")(jobs.import_files)
+app.command()(jobs.run)
+app.command()(jobs.backfill)
+app.command()(jobs.serve)
+app.command()(sql.sql)
+app.command()(results.status)
+app.command()(results.report)
+app.command()(search.search)
+app.command()(calibrate.calibrate)
+app.command()(diagnose.diagnose)
+app.command()(simulate.simulate)
+app.command()(reproduce.reproduce)
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Errors are one line on stderr. `TURNPOINT_TRACEBACK=1` shows where one arose."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    log = logging.getLogger("turnpoint")
+    log.handlers, log.propagate = [logging.StreamHandler()], False
+    if arguments[:1] != ["serve"]:
+        prefect_defaults.apply(prefect_defaults.QUIET_CONSOLE)
+    try:
+        return app(arguments or ["--help"], prog_name="turnpoint", standalone_mode=False) or 0
+    except BrokenPipeError:
+        return 1
+    except typer.Abort:
+        return 130
+    except Exception as error:
+        if os.environ.get("TURNPOINT_TRACEBACK"):
+            raise
+        if usage := getattr(error, "format_message", None):
+            error = TurnpointError(usage())
+        print(f"turnpoint: {one_line(error)}", file=sys.stderr)
+        return 2 if usage else 1

@@ -1,0 +1,9 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Folder = Annotated[Path, typer.Option("--dir", help="The workspace.")]
+Offline = Annotated[bool, typer.Option("--offline", help="Use only what is stored.")]

@@ -1,0 +1,47 @@
+"""A run's readings and changes in Markdown, for its Prefect artifact."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from turnpoint.archive.database import reading
+from turnpoint.archive.news import calls_of_run, revisions_of_run
+from turnpoint.pipeline.run import RunSummary
+from turnpoint.wording import describe_call, describe_revision
+
+MOST_LINES = 30
+_COLUMNS = ("monitor", "state", "phase", "since", "probability", "period", "as_of", "timing")
+
+
+def run_digest(folder: Path, summary: RunSummary) -> str:
+    with reading(folder) as database:
+        readings = database.rows(f"SELECT {', '.join(_COLUMNS)} FROM status")
+        calls = calls_of_run(database, summary.run)
+        revisions = revisions_of_run(database, summary.run)
+    rows = [_COLUMNS, *([_text(cell) for cell in row] for row in readings)]
+    table = [f"| {' | '.join(row)} |" for row in rows]
+    table.insert(1, "|---" * len(_COLUMNS) + "|")
+    return "\n".join(
+        [
+            f"# Run {summary.run}\n",
+            f"New vintages: {summary.new_vintages}. New decisions: {summary.new_decisions}.\n",
+            *table,
+            *_section("Failures", summary.failures),
+            *_section("Calls", [describe_call(call) for call in calls]),
+            *_section("Alarm revisions", [describe_revision(revision) for revision in revisions]),
+            *_section("Notices", summary.notices),
+        ]
+    )
+
+
+def _section(title: str, lines: Sequence[str]) -> list[str]:
+    if not lines:
+        return []
+    cut = f" (the last {MOST_LINES} of {len(lines)})" if len(lines) > MOST_LINES else ""
+    return [f"\n## {title}{cut}\n", *(f"- {_text(line)}" for line in lines[-MOST_LINES:])]
+
+
+def _text(value: object) -> str:
+    """Users' names stay text: nothing in them is read as Markdown or HTML."""
+    text = "" if value is None else f"{value:.2f}" if isinstance(value, float) else str(value)
+    return re.sub(r"([\\`*_\[\]<>|&])", r"\\\1", text)

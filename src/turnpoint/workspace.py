@@ -1,0 +1,135 @@
+"""The Python API: the same jobs as the command line, on one folder."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from datetime import date
+from importlib.resources import files
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from pydantic import ValidationError
+
+from turnpoint.config import CONFIG_NAME, load_config
+from turnpoint.errors import ConfigError
+from turnpoint.settings import explain
+from turnpoint.sources.files.options import ReadOptions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from turnpoint.pipeline.run import RunSummary
+
+PRESETS = ("us", "france", "oecd")
+
+Day = date | str
+PathLike = str | os.PathLike[str]
+
+
+class Workspace:
+    """A folder with `turnpoint.toml` and the published `archive.duckdb`.
+
+    Days are dates or ISO strings. Every refusal is a `TurnpointError`.
+    """
+
+    def __init__(self, folder: PathLike = ".") -> None:
+        self.folder = Path(folder).resolve()
+
+    def __repr__(self) -> str:
+        return f"Workspace({str(self.folder)!r})"
+
+    @classmethod
+    def init(cls, preset: str, folder: PathLike = ".") -> Workspace:
+        """Write a preset's `turnpoint.toml`: `us`, `france` or `oecd`."""
+        if preset not in PRESETS:
+            raise ConfigError(f"no preset is named {preset!r}; choose from {', '.join(PRESETS)}")
+        workspace = cls(folder)
+        path = workspace.folder / CONFIG_NAME
+        if path.exists():
+            raise ConfigError(f"{path} exists already: edit it, or choose another folder")
+        workspace.folder.mkdir(parents=True, exist_ok=True)
+        path.write_bytes((files("turnpoint.presets") / f"{preset}.toml").read_bytes())
+        return workspace
+
+    def import_files(
+        self,
+        *paths: PathLike,
+        vintage: Day | None = None,
+        series: str | None = None,
+        append: bool = False,
+        date_order: Literal["dmy", "mdy"] | None = None,
+        decimal: Literal[".", ","] | None = None,
+        encoding: str | None = None,
+        sheet: str | None = None,
+    ) -> RunSummary:
+        """Store files, folders or archives. If any is bad, none is stored."""
+        from turnpoint.pipeline.arrivals import import_files
+
+        load_config(self.folder)
+        try:
+            options = ReadOptions(
+                date_order=date_order, decimal=decimal, encoding=encoding, sheet=sheet
+            )
+        except ValidationError as error:
+            raise ConfigError(explain(error)) from None
+        day = _day("vintage", vintage)
+        return import_files(
+            self.folder, list(map(Path, paths)), options, series=series, vintage=day, append=append
+        )
+
+    def run(self, *, as_of: Day | None = None, offline: bool = False) -> RunSummary:
+        """The monthly flow. If a part fails, the rest is published and `RunError` is raised."""
+        load_config(self.folder)  # Starting Prefect takes seconds, and a typo should not wait.
+        day = _day("as_of", as_of)
+        from turnpoint.flows.monthly import monthly
+
+        return monthly(str(self.folder), day, offline)
+
+    def backfill(
+        self,
+        *,
+        start: Day | None = None,
+        end: Day | None = None,
+        monitors: Sequence[str] = (),
+        offline: bool = False,
+        workers: int = 1,
+        dask: str | None = None,
+    ) -> RunSummary:
+        """The backfill flow. If a part fails, the rest is published and `RunError` is raised."""
+        names = [monitors] if isinstance(monitors, str) else list(monitors)
+        load_config(self.folder).select(names)
+        first, last = _day("start", start), _day("end", end)
+        if first and last and first > last:
+            raise ConfigError(f"start: {first} is after the end, {last}")
+        if workers < 1:
+            raise ConfigError(f"workers: must be 1 or more, not {workers}")
+        from turnpoint.flows.backfill import backfill
+
+        return backfill(str(self.folder), first, last, names, offline, workers, dask)
+
+    def sql(self, query: str, parameters: Sequence[object] = ()) -> pd.DataFrame:
+        """A read-only query, with `parameters` for its question marks."""
+        from turnpoint.archive.query import answer
+
+        with answer(self.folder, query, parameters) as result:
+            return result.df()
+
+    def status(self) -> pd.DataFrame:
+        """Each monitor's present reading."""
+        return self.sql("FROM status")
+
+    def report(self) -> Path:
+        """Write `report.html`, and return its path."""
+        from turnpoint.report.page import write_report
+
+        return write_report(self.folder)
+
+
+def _day(name: str, value: Day | None) -> date | None:
+    if not isinstance(value, str):
+        return value and date(value.year, value.month, value.day)
+    try:
+        return date.fromisoformat(value)
+    except ValueError:
+        raise ConfigError(f"{name}: {value!r} is not a day such as 2008-10-03") from None

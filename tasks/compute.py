@@ -1,0 +1,44 @@
+"""The tasks that may run on other processes or machines. They get arrays and return arrays."""
+
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+from prefect import Task, task
+from prefect.cache_policies import NO_CACHE
+from threadpoolctl import threadpool_limits
+
+from turnpoint.pipeline.courses import fit_windows
+from turnpoint.pipeline.preparing import adjust_vintages
+from turnpoint.replay.engine import replay_block
+
+ContentT = TypeVar("ContentT")
+
+TIMEOUT_SECONDS = 3600
+
+
+class Sealed(Generic[ContentT]):
+    """Keeps Prefect from walking through thousands of rows in search of futures."""
+
+    def __init__(self, content: ContentT) -> None:
+        self.content = content
+
+
+def _as_task(function: Callable[[Any], Any]) -> Task[..., Sealed[Any]]:
+    @task(
+        name=function.__name__.replace("_", "-"),
+        cache_policy=NO_CACHE,
+        persist_result=False,
+        retries=1,
+        timeout_seconds=TIMEOUT_SECONDS,
+    )
+    def run(work: Sealed[Any]) -> Sealed[Any]:
+        # The order of a threaded sum, and so its last bit, would vary from worker to worker.
+        with threadpool_limits(1):
+            return Sealed(function(work.content))
+
+    return run
+
+
+TASKS: dict[Callable[..., Any], Task[..., Sealed[Any]]] = {
+    function: _as_task(function) for function in (adjust_vintages, fit_windows, replay_block)
+}

@@ -1,0 +1,21 @@
+"""The tasks that show a run's results."""
+
+from pathlib import Path
+
+from prefect import task
+from prefect.artifacts import create_markdown_artifact
+from prefect.cache_policies import NO_CACHE
+
+from turnpoint.pipeline.run import RunSummary
+from turnpoint.report.digest import run_digest
+from turnpoint.report.page import write_report
+
+
+@task(cache_policy=NO_CACHE, timeout_seconds=1800)
+def publish_report(folder: Path) -> None:
+    write_report(folder)
+
+
+@task(cache_policy=NO_CACHE, retries=2, retry_delay_seconds=1)
+def leave_artifact(folder: Path, summary: RunSummary) -> None:
+    create_markdown_artifact(run_digest(folder, summary), "turnpoint", "Readings and changes")

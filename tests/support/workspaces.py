@@ -1,0 +1,78 @@
+"""Small workspaces, and the rows in their archives."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+
+from turnpoint import Workspace
+from turnpoint.archive.database import reading
+
+TURNPOINT = [sys.executable, "-m", "turnpoint"]
+
+DATA_VIEWS = ("observations", "vintages", "data_revisions")
+RESULT_VIEWS = (
+    "prepared",
+    "readings",
+    "signals",
+    "calls",
+    "alarms",
+    "alarm_revisions",
+    "parameters",
+    "scorecard",
+    "scorecard_turns",
+    "status",
+)
+
+
+def workspace(folder, config=""):
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "turnpoint.toml").write_text(config)
+    return Workspace(folder)
+
+
+def rows(workspace, query, *parameters):
+    with reading(workspace.folder) as database:
+        return database.rows(query, *parameters)
+
+
+def contents(workspace, views=DATA_VIEWS + RESULT_VIEWS):
+    """The row count and a hash of each view, leaving out `timing`, which may differ by route."""
+    hashed = "SELECT count(*), sum(hash(t)) FROM (SELECT COLUMNS(c -> c <> 'timing') FROM {}) t"
+    with reading(workspace.folder) as database:
+        return {view: database.rows(hashed.format(view))[0] for view in views}
+
+
+def command(folder, *arguments, **options):
+    return subprocess.run(
+        [*TURNPOINT, *map(str, arguments)], cwd=folder, capture_output=True, text=True, **options
+    )
+
+
+def write_vintages(path, vintages, series="X"):
+    """`vintages` maps a day to a {period: value} dictionary."""
+    lines = [
+        f"{series},{day},{period},{'' if value is None else value}"
+        for day, values in vintages.items()
+        for period, value in values.items()
+    ]
+    path.write_text("\n".join(["series_id,vintage,period,value", *lines]) + "\n")
+    return path
+
+
+def monthly_releases(values, last_day, count, noise=0.0):
+    """`count` vintages of `values`, a month apart up to `last_day`, each to the month before.
+
+    With `noise`, each vintage revises its last three values.
+    """
+    random = np.random.default_rng(0)
+    last_day = pd.Timestamp(last_day)
+    periods = pd.period_range(end=last_day.to_period("M") - 1, periods=len(values)).astype(str)
+    vintages = {}
+    for back in reversed(range(count)):
+        known = np.array(values[: len(values) - back], dtype=float)
+        known[-3:] += noise * random.standard_normal(3)
+        day = (last_day - pd.DateOffset(months=back)).date()
+        vintages[day] = dict(zip(periods, known.round(3), strict=False))
+    return vintages
