@@ -169,13 +169,14 @@ class Consensus(Detector):
 
 
 def _directions(yearly: FloatArray) -> FloatArray:
-    """Orient each column of yearly changes by the one that rises most steadily.
+    """Orient each column of yearly changes by the one whose falls are smallest.
 
-    Two signs of moving together are added: changes of the same sign, which tell in a history
-    with no recession, and correlated changes, which tell for an input with no trend.
+    That one measures activity: unemployment and its like swing far more, and do not trend up.
+    Two signs of moving with it are added: changes of the same sign, which tell in a history with
+    no recession, and correlated changes, which tell for an input with no trend.
     """
     changes = np.ma.masked_invalid(yearly)
-    anchor = changes[:, [np.sign(changes).mean(axis=0).argmax()]]
+    anchor = changes[:, [changes.clip(max=0).mean(axis=0).argmax()]]
     together = np.sign(changes * anchor).mean(axis=0)
     together += np.ma.corrcoef(np.ma.hstack([anchor, changes]), rowvar=False)[0, 1:]
     return np.where(together.filled(0) < 0, -1.0, 1.0)
