@@ -14,7 +14,7 @@ import numpy as np
 
 from turnpoint.arrays import FloatArray
 from turnpoint.errors import ConfigError
-from turnpoint.kernels.quadrature import fill_transitions
+from turnpoint.kernels.quadrature import fill_transitions, mean_from_start
 
 MOST_NODES = 1000
 # Beyond this, the error of the quadrature is no longer small beside the chance of a signal.
@@ -68,13 +68,7 @@ class ExactRunLength:
 
     def mean(self) -> float:
         """The ARL, or infinity if it is over `LONGEST_ARL`."""
-        size = len(self.transitions)
-        system = -self.transitions
-        system.flat[:: size + 1] += 1
-        try:
-            arl = float(np.linalg.solve(system, np.ones(size))[0])
-        except np.linalg.LinAlgError:
-            return math.inf
+        arl = mean_from_start(self.transitions.copy(), np.ones(len(self.transitions)))
         return arl if 0 < arl <= LONGEST_ARL else math.inf
 
     def probability_within(self, periods: int) -> float:
