@@ -108,6 +108,17 @@ def test_the_programs_own_error_is_the_reason_for_the_fallback(monkeypatch):
 
 
 @needs_x13
+def test_outliers_are_not_searched_for_among_filled_or_flat_values(monkeypatch):
+    searched, run = [], x13._run
+    monkeypatch.setattr(x13, "_run", lambda *job: searched.append("outlier" in job[1]) or run(*job))
+    full, sparse = T[:240], np.r_[0:200:12, 200:240]
+    adjust(full, seasonal_balance(full), "x13")
+    adjust(sparse, seasonal_balance(sparse), "x13")
+    adjust(full, np.round(cycle(full) / 20), "x13")
+    assert searched == [True, False, False]
+
+
+@needs_x13
 def test_a_program_that_runs_too_long_is_given_up(monkeypatch):
     monkeypatch.setattr(x13, "TIME_OUT_SECONDS", 1e-6)
     x13._run.cache_clear()

@@ -6,8 +6,9 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from turnpoint.arrays import BoolArray, FloatArray, IntArray
-from turnpoint.detectors.base import NO_TURN, Detector, Parameters, Path
+from turnpoint.arrays import BoolArray, FloatArray
+from turnpoint.detectors.base import Detector, Parameters, Path
+from turnpoint.detectors.crossings import dated_turns, latched
 from turnpoint.detectors.tpi_estimation import Sample, estimate, standard_errors
 from turnpoint.errors import DataError, NotReadyError
 from turnpoint.kernels import survey_chain
@@ -55,7 +56,7 @@ class Tpi(Detector):
         sample = Sample.of(np.where(np.abs(x) < LARGEST_CHANGE, x, np.nan), self._gaussian)
         theta, log_likelihood = estimate(sample)
         parameters["log_likelihood"] = np.array([log_likelihood])
-        return parameters | self._named(theta, standard_errors(sample, theta), used)
+        return {**parameters, **self._named(theta, standard_errors(sample, theta), used)}
 
     def observe(self, panel: Panel, parameters: Parameters) -> Panel:
         """Codes or standardised changes, then the months per row, which a new survey can alter."""
@@ -83,13 +84,12 @@ class Tpi(Detector):
         )
         down, smoothed = (p[:, DOWN].sum(axis=1).clip(0, 1) for p in (states, smoothed_states))
         index = 1 - 2 * down
-        last_outside = np.maximum.accumulate(np.arange(len(x)) * (np.abs(index) > self.band))
-        slowdown = index[last_outside] < -self.band
+        slowdown = latched(index < -self.band, index > self.band)
         return Path(
             statistic=index,
             threshold=np.where(np.append(False, slowdown[:-1]), self.band, -self.band),
             recession=slowdown,
-            turn=_turns(slowdown, smoothed > 0.5),
+            turn=dated_turns(slowdown, smoothed),
             probability=down,
             smoothed=smoothed,
         )
@@ -152,14 +152,3 @@ def _monthly(observations: Panel) -> FloatArray:
 
 def _transitions(theta: FloatArray, x: FloatArray) -> FloatArray:
     return np.linalg.matrix_power(survey_chain.transition_matrix(theta), int(x[0, -1]))
-
-
-def _turns(slowdown: BoolArray, smoothed_down: BoolArray) -> IntArray:
-    """At each alarm, the last period before it on the old side of the smoothed index."""
-    turns = np.full(len(slowdown), NO_TURN)
-    previous = NO_TURN
-    for alarm in np.flatnonzero(np.diff(slowdown, prepend=False)):
-        old_side = np.flatnonzero(smoothed_down[previous + 1 : alarm] != slowdown[alarm])
-        if len(old_side):
-            turns[alarm] = previous = previous + 1 + old_side[-1]
-    return turns

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from turnpoint.arrays import FloatArray
 from turnpoint.detectors.tpi import Tpi
 from turnpoint.lab.figures import Figure, Table
 from turnpoint.months import to_months
@@ -66,10 +67,10 @@ def _beside_insee(balances: Path, indicator: Path) -> Iterator[Figure]:
 def _payrolls(unadjusted: Path, official: Path) -> Iterator[Figure]:
     raw, theirs = (_read_series(path).loc["2000":"2019"] for path in (unadjusted, official))
 
-    def correlation(levels: object) -> float:
+    def correlation(levels: FloatArray) -> float:
         return np.corrcoef(np.diff(np.log([levels, theirs])))[0, 1]
 
-    yield Figure("unadjusted", None, correlation(raw), 0.22, 0.01)
+    yield Figure("unadjusted", None, correlation(raw.to_numpy()), 0.22, 0.01)
     for method, checked in PAYROLL_CORRELATIONS.items():
         adjusted = adjust(to_months(raw.index.to_numpy()), raw.to_numpy(), method)
         note = adjusted.fallback or ""

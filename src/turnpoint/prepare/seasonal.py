@@ -94,15 +94,16 @@ def _by_filter(months: IntArray, values: FloatArray, method: Method) -> Adjusted
     in_logs = is_multiplicative(months, values)
     step = spacing(months)
     y = _fill_gaps(months, np.log(values) if in_logs else values, step)
+    rows = (months - months[0]) // step
     failure = None
     if method == "x13":
         try:
-            effects = x13_effects(y, 12 // step)
+            effects = x13_effects(y, ~np.isin(np.arange(len(y)), rows), 12 // step)
         except X13Error as error:
             method, failure = "stl", str(error)
     if method == "stl":
         effects = _stl_effects(y, 12 // step)
-    adjusted = _remove(effects[(months - months[0]) // step], values, in_logs)
+    adjusted = _remove(effects[rows], values, in_logs)
     reasons = filter(None, (failure, _stand_ins(months, months)))
     return Adjusted(adjusted, method, "; ".join(reasons) or None)
 

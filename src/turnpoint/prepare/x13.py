@@ -14,10 +14,11 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from turnpoint.arrays import FloatArray
+from turnpoint.arrays import BoolArray, FloatArray
 
 WINDOW_YEARS = 20
 OVERLAP_YEARS = 5
+LARGEST_FILLED_SHARE = 0.1
 TIME_OUT_SECONDS = 120
 PROGRAM_NAMES = ("x13as_html", "x13as_ascii", "x13as")
 
@@ -29,7 +30,7 @@ series {{ start = 1980.1 period = {period} data = (
 ) }}
 transform {{ function = none }}
 arima {{ model = (0 1 1)(0 1 1) }}
-outlier {{ }}
+{outlier}
 estimate {{ maxiter = 3000 }}
 x11 {{ mode = add save = (d10) }}
 """
@@ -39,8 +40,8 @@ class X13Error(Exception):
     """X-13 cannot adjust this series, so another method must."""
 
 
-def x13_effects(y: FloatArray, period: int) -> FloatArray:
-    """The additive seasonal effects of `y`, which has `period` values a year and no gap.
+def x13_effects(y: FloatArray, filled: BoolArray, period: int) -> FloatArray:
+    """The additive seasonal effects of `y`, which has `period` values a year, some `filled`.
 
     The program's time grows faster than the length, so a long series goes in overlapping windows.
     Each fades in over the one before, which leaves no jump at a joint.
@@ -55,7 +56,8 @@ def x13_effects(y: FloatArray, period: int) -> FloatArray:
     for start in [*range(0, last_start, width - overlap), last_start]:
         rows = np.arange(start, min(start + width, len(y)))
         weights = np.minimum((rows - start) / overlap, 1) if start else 1
-        effects[rows] += weights * (_window_effects(program, y[rows], period) - effects[rows])
+        window = _window_effects(program, y[rows], filled[rows], period)
+        effects[rows] += weights * (window - effects[rows])
     return effects
 
 
@@ -72,16 +74,27 @@ def find_program() -> str:
     raise X13Error("X-13 is not installed: put the Census Bureau's x13as on the PATH")
 
 
-def _window_effects(program: str, y: FloatArray, period: int) -> FloatArray:
+def _window_effects(program: str, y: FloatArray, filled: BoolArray, period: int) -> FloatArray:
     # The program prints in fixed columns, which numbers in arbitrary units overflow.
     unit = np.abs(np.diff(y)).mean()
     if unit == 0:
         return np.zeros(len(y))
     data = "\n".join(f"{value:.8f}" for value in (y - y[0]) / unit)
-    effects = _run(program, SPECIFICATION.format(period=period, data=data))
+    outlier = "outlier { }" if _outliers_are_rare(y / unit, filled, period) else ""
+    effects = _run(program, SPECIFICATION.format(period=period, data=data, outlier=outlier))
     if len(effects) != len(y) or not np.isfinite(effects).all():
         raise X13Error("X-13 gave no seasonal effect for some periods")
     return unit * effects
+
+
+def _outliers_are_rare(y: FloatArray, filled: BoolArray, period: int) -> bool:
+    """Whether the program may search for outliers, which costs it a refit for each one.
+
+    Beside filled gaps or flat stretches, every true move looks like one and the search takes
+    minutes. Without it, X-11 still gives extreme values less weight.
+    """
+    surprises = np.abs(np.diff(y[period:] - y[:-period]))
+    return bool(filled.mean() <= LARGEST_FILLED_SHARE and np.quantile(surprises, 0.25) > 1e-3)
 
 
 @lru_cache(maxsize=256)
