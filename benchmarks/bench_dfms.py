@@ -8,18 +8,19 @@ from statsmodels.tsa.statespace.dynamic_factor import DynamicFactor
 from benchmarks.harness import Result, best_seconds, speed_up
 from turnpoint.kernels.kim import FactorModel, log_densities
 
+SERIES = 4
 MODEL = FactorModel(
-    loadings=np.array([0.45, 0.5, 0.35, 0.3]),
-    variances=np.array([0.2, 0.3, 0.5, 0.6]),
-    error_ar=np.array([[0.15, 0.35], [-0.15, -0.1], [-0.3, -0.05], [0.3, 0.0]]),
-    factor_ar=np.array([0.3, -0.1]),
-    means=np.array([0.5, -2.5]),
-    stay=np.array([0.97, 0.88]),
+    loadings=np.linspace(0.3, 0.5, SERIES),
+    variances=np.linspace(0.6, 0.2, SERIES),
+    error_ar=np.tile([-0.2, 0.1], (SERIES, 1)),
+    factor_ar=np.array([0.6, 0.1]),
+    means=np.array([0.6, -3.4]),
+    stay=np.array([0.97, 0.85]),
 )
 
 
 def measure() -> Iterator[Result]:
-    x = np.random.default_rng(0).standard_normal((500, 4))
+    x = np.random.default_rng(0).standard_normal((500, SERIES))
     peer = DynamicFactor(x, k_factors=1, factor_order=2, error_order=2)
     values = np.r_[MODEL.loadings, MODEL.variances, MODEL.factor_ar, MODEL.error_ar.ravel()]
     # With equal means the two are one model. Ours is timed with the switch, its harder case.

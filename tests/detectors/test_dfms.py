@@ -178,6 +178,11 @@ def test_a_fit_that_does_not_converge_says_so(monkeypatch):
         Dfms().detect(LEVELS)
 
 
+def test_regimes_that_do_not_differ_are_refused():
+    with pytest.raises(ConvergenceError, match="same growth in both regimes"):
+        Dfms().detect(as_levels(np.random.default_rng(2).standard_normal((150, 4))))
+
+
 def test_smoothed_dfms_misclassifies_at_most_22_of_the_papers_499_months(data):
     (table,) = (table for table in TABLES if table.name == "dfms-misclassified")
     ours = {figure.label: figure.ours for figure in table.figures(data)}

@@ -63,13 +63,10 @@ class _Chain:
     def sweep(self) -> FactorModel:
         factor = _with_lags(self._factor())
         self.regimes = self._regimes(factor)
-        loadings, variances, error_ar = zip(
-            *(self._series(i, factor[usable]) for i, usable in enumerate(self.usable)), strict=True
-        )
+        series = [self._series(i, factor[usable]) for i, usable in enumerate(self.usable)]
+        loadings, variances, error_ar = map(np.array, zip(*series, strict=True))
         factor_ar, means = self._dynamics(factor)
-        self.model = FactorModel(
-            *map(np.array, (loadings, variances, error_ar)), factor_ar, means, self._stay()
-        )
+        self.model = FactorModel(loadings, variances, error_ar, factor_ar, means, self._stay())
         return self.model
 
     def _factor(self) -> FloatArray:
@@ -141,7 +138,8 @@ class _Chain:
         """
         precision = z.T @ z / variance + (PRIOR_PRECISION + ridge) * np.eye(len(centre))
         noise = np.linalg.cholesky(precision) @ self.random.standard_normal(len(centre))
-        return np.linalg.solve(precision, y @ z / variance + PRIOR_PRECISION * centre + noise)
+        pull = y @ z / variance + PRIOR_PRECISION * centre
+        return np.linalg.solve(precision, pull + noise).astype(np.float64)
 
 
 def _with_lags(values: FloatArray | IntArray) -> np.ndarray:

@@ -16,6 +16,8 @@ DIFFERENCE_STEP = 1e-6
 VARIANCE_RANGE = (0.01, 2.0)
 PARTIAL_AUTOCORRELATION_RANGE = (-0.98, 0.98)
 STAY_RANGE = (0.5, 0.999)
+LEAST_SEPARATION = 0.1
+"""Between the regimes' mean growth, in deviations. Any closer, probabilities ignore the data."""
 
 
 def maximum_likelihood(x: FloatArray, ridge: float) -> FactorModel:
@@ -27,7 +29,13 @@ def maximum_likelihood(x: FloatArray, ridge: float) -> FactorModel:
             "check that the inputs move together"
         )
     _, theta = max(peaks, key=lambda peak: peak[0])
-    return _labelled(_model(theta))
+    model = _labelled(_model(theta))
+    if np.ptp(model.means) * np.linalg.norm(model.loadings) < LEAST_SEPARATION:
+        raise ConvergenceError(
+            "the factor model finds the same growth in both regimes: give it a history that "
+            "holds a recession"
+        )
+    return model
 
 
 def _climb(x: FloatArray, ridge: float, start: FloatArray) -> tuple[float, FloatArray] | None:
