@@ -171,6 +171,8 @@ def test_calibration_by_simulation_reports_what_its_limit_delivers():
         (lambda: performance("msr", median_run_length=1.2), "no limit gives"),
         (lambda: performance("cusum", false_alarm_probability=0.6, horizon=1), "no limit gives"),
         (lambda: Scenario(sigma=0), "some noise"),
+        (lambda: Scenario(slope=1e300), "same units"),
+        (lambda: Scenario(curve=[100, 110, 100]), "same units"),
         (lambda: Scenario(curve=[1, 2, 3]), "end falling"),
         (lambda: Scenario(curve=[1, 2, 1], turn=3), "leave out turn"),
     ],

@@ -88,7 +88,7 @@ class History:
     def annual_moments(self, annual: FloatArray) -> tuple[FloatArray, FloatArray]:
         means, variances = self._moments(annual)
         if means[0] <= means[1]:
-            raise DataError(f"{self.name} shows no distinct phases of rise and fall")
+            raise NotReadyError(f"{self.name} has shown no lasting rise or fall to learn from")
         return means, variances
 
     def _pooled_variance(self, values: FloatArray) -> float:

@@ -60,14 +60,20 @@ class Design:
         if target.limit is not None:
             return self._at(self._threshold_of(target.limit))
         sampling = replace(sampling, stream=CALIBRATING)
-        threshold = simulated_limit(self.watch, self.process, target, sampling)
+        try:
+            threshold = simulated_limit(self.watch, self.process, target, sampling)
+        except ConfigError as error:
+            raise ConfigError(f"{self.detector}: {error}") from None
         # The EWMA resets at minus its own limit. Plain iteration would swing around that fixed
         # point, so each round goes half way.
         for _ in range(_EWMA_ROUNDS if isinstance(self.watch, EwmaChart) else 0):
             needed = simulated_limit(self._at(threshold).watch, self.process, target, sampling)
             threshold = (threshold + needed) / 2
-        if self.scale == "log" and threshold > math.log(sys.float_info.max):
-            raise ConfigError(f"{self.detector}: no finite limit meets the target in this scenario")
+        if self.scale != "plain" and abs(threshold) > math.log(sys.float_info.max):
+            raise ConfigError(
+                f"{self.detector}: the limit for this target is out of range; "
+                "give a gentler slope or more noise"
+            )
         return self._at(threshold)
 
     def alarms(self, turns: int | IntArray, horizon: int, sampling: Sampling) -> IntArray:

@@ -35,7 +35,7 @@ def plot(comparison: Comparison) -> Figure:
         axes.spines[["top", "right"]].set_visible(False)
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
         axes.grid(alpha=0.25)
-    figure.suptitle(comparison.title)
+    figure.suptitle(comparison.title, wrap=True)
     figure.legend(
         *others[0].get_legend_handles_labels(),
         loc="outside lower center",

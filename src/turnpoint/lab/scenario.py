@@ -11,6 +11,10 @@ from turnpoint.errors import ConfigError
 from turnpoint.kernels.simulation import Process
 from turnpoint.settings import Settings, explain
 
+# Beyond these, likelihood ratios leave the range of floating point.
+_SCATTERS = (1e-12, 1e12)
+_STEEPEST = 100
+
 
 class Scenario(Settings):
     """By default that of Andersson, Bock and Frisén (2001, eq. 14): quarterly log production."""
@@ -49,8 +53,19 @@ class Scenario(Settings):
 
     @model_validator(mode="after")
     def _is_one_noisy_peak(self) -> Self:
-        if self.sigma == 0 and self.walk == 0:
-            raise ValueError("sigma and walk are both zero: give the series some noise")
+        scatter = max(self.sigma, self.walk)
+        if not _SCATTERS[0] <= scatter <= _SCATTERS[1]:
+            raise ValueError(
+                "sigma or walk must give the series some noise, from {:g} to {:g}".format(
+                    *_SCATTERS
+                )
+            )
+        steps = [*self.process(np.zeros(0)).steps, self.slope, *self.assumed_slopes]
+        if np.abs(steps).max() > _STEEPEST * scatter:
+            raise ValueError(
+                f"the series moves over {_STEEPEST} times its noise in one period: "
+                "give slopes, curve, sigma and walk in the same units"
+            )
         if self.curve is not None:
             if clash := {"turn", "rounding"} & self.model_fields_set:
                 raise ValueError(f"curve sets the shape of the peak: leave out {min(clash)}")
