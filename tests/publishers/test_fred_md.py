@@ -118,6 +118,16 @@ def test_a_fault_is_recorded_and_leaves_no_hole(server, files, user, target, fau
     assert (user.held, user.failures) == (imported(files), {})
 
 
+@pytest.mark.parametrize(
+    "cut", [lambda text: text[: text.index(b"1/1/2025")], lambda text: text[:-15]]
+)
+def test_a_file_that_was_cut_before_it_was_served_is_no_vintage(server, files, user, cut):
+    server.files["/fred-md/monthly/2026-02-md.csv"] = cut(files["2026-02"])
+    user.run(TODAY)
+    assert sorted(user.failures) == SERIES
+    assert not any(day == FEBRUARY for _, day in user.held)
+
+
 def test_a_site_that_answers_everything_with_a_web_page_is_a_failure(server, files, user):
     user.run(TODAY)
     server.fail("/", always=faults.web_page)
@@ -164,11 +174,11 @@ def test_a_month_that_one_zip_left_out_is_taken_from_the_next(server, user):
 
 def test_fred_qd_comes_by_quarter_under_the_ids_of_an_import(server, tmp_path, data):
     content = (data / "us/fred-md-samples/FRED-QD_2020m05.csv").read_bytes()
-    name = "historical-vintages-of-fred-qd-2018-05-to-2025-12.zip"
+    name = "historical-vintages-of-fred-qd-2018-05-to-2020-05.zip"
     server.files[f"/fred-md/{name}"] = zipped({"FRED-QD_2020m5.csv": content})
-    server.files["/fred-md/quarterly/2026-01-qd.csv"] = content
+    server.files["/fred-md/quarterly/2020-06-qd.csv"] = content
     user = Subscriber(server, "fred-qd", tmp_path, ["GDPC1", "INDPRO_Q"])
-    assert days(user.run("2026-02-05")) == ["2020-05-31", "2026-01-31"]
+    assert days(user.run("2020-07-05")) == ["2020-05-31", "2020-06-30"]
     assert user.held["GDPC1", date(2020, 5, 31)]["1959-01"] == 3121.936
     expected = plain(read_bytes("FRED-QD_2020m05.csv", content, only=user.series))
     assert len(expected) == 2

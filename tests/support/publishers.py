@@ -179,7 +179,7 @@ class Publishers(ThreadingHTTPServer):
             case ["insee", "data", "SERIES_BDM", idbanks]:
                 return self._insee(idbanks.split("+"))
             case ["oecd", "data", flow, key] if "DF_STES_REVISIONS" in flow:
-                return self._oecd(key.split("."))
+                return self.oecd(key.split("."))
         return Answer(b"NoResultsFound", 404)
 
     def _fred_md_page(self):
@@ -222,7 +222,7 @@ class Publishers(ThreadingHTTPServer):
         found = {idbank: self.insee[idbank] for idbank in idbanks if idbank in self.insee}
         return Answer(insee_message(found)) if found else Answer(b"No results found", 404)
 
-    def _oecd(self, key):
+    def oecd(self, key):
         area, *_, wanted = key
         lines = [
             f"OECD.SDD.STES:DSD_STES_REVISIONS@DF_STES_REVISIONS(4.0),{area},M,LI_AA,IX,_T,"
@@ -290,9 +290,9 @@ def month(name):
 
 
 def fred_md_file(vintage, columns=("INDPRO", "PAYEMS", "UNRATE"), shift=0):
-    """A year of made-up values that differ with the vintage, the column and `shift`."""
+    """18 months of made-up values that differ with the vintage, the column and `shift`."""
     lines = ["sasdate," + ",".join(columns), "Transform:" + ",5" * len(columns)]
-    for period in range(month(vintage) - 12, month(vintage)):
+    for period in range(month(vintage) - 18, month(vintage)):
         day = first_day(period)
         values = (f"{period + 1000 * n + shift}.{month(vintage)}" for n in range(len(columns)))
         lines.append(f"{day.month}/1/{day.year}," + ",".join(values))

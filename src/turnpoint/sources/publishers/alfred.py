@@ -94,7 +94,7 @@ def _all_pages(
     rows: list[Any] = []
     count = None
     while count is None or len(rows) < count:
-        page = {**params, "file_type": "json", "limit": limit, "offset": len(rows)}
+        page = {**params, "file_type": "json", "limit": str(limit), "offset": str(len(rows))}
         reply = fred_json.parse_reply(where, client.get(path, page).decode(errors="replace"))
         found, total = reply.get(field), reply.get("count")
         if not (isinstance(found, list) and isinstance(total, int)):

@@ -4,6 +4,7 @@ Each series gets a receipt for each month. A month without one is looked for on 
 why a passing fault leaves no hole.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -26,6 +27,8 @@ WATCHED = 2
 """So many of the newest vintages are checked for a change under the same name."""
 PROBED = 12
 """Without the page, so many are checked for a reissue under a new name."""
+LONGEST_LAG = 12
+"""Months from a file's last row to its vintage. Real files stay within half of that."""
 SKIPPED = "-"
 """In place of the digest, for a month that its zip leaves out."""
 
@@ -238,6 +241,7 @@ class _Update:
         from turnpoint.sources.files.reader import read_bytes
 
         try:
+            _check_end(file)
             vintages = read_bytes(file.name, file.content, only={self.columns[n] for n in names})
             found = {vintage.series_id: vintage for vintage in vintages}
             if any(v.source != self.request.source or not v.month_only for v in found.values()):
@@ -257,6 +261,15 @@ class _Update:
 def _month_of_member(file: containers.Member) -> int | None:
     day = vintage_in_name(file.name)
     return month_of(day) if day else None
+
+
+def _check_end(file: containers.Member) -> None:
+    """A file that was cut between two rows reads well, and would withdraw all later periods."""
+    dates = re.findall(rb"[\r\n](\d\d?)/1/(\d{4}),", file.content[-50_000:])
+    if dates and (vintage := _month_of_member(file)) is not None:
+        last = month_number(int(dates[-1][1]), int(dates[-1][0]))
+        if last < vintage - LONGEST_LAG:
+            raise DataError(f"{file.name}: is cut off after {month_name(last)}; run again later")
 
 
 def _is_absence(error: TurnpointError) -> bool:
