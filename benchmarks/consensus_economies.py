@@ -1,7 +1,7 @@
 """Simulated economies with vintages: the ground on which the consensus was designed.
 
 Sizes are in units of each series' monthly noise, after the US series of 1959 to 1975. The hazards
-on top of that are stylised, and set to be at least as troublesome as those of the real record.
+on top of that are stylised, not estimated.
 """
 
 from dataclasses import dataclass
