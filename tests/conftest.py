@@ -1,4 +1,5 @@
 import ipaddress
+import logging
 import os
 import socket
 from pathlib import Path
@@ -6,6 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import turnpoint
 from turnpoint import prefect_defaults
 
 # Before any test module imports Prefect, so that it sends no telemetry.
@@ -26,6 +28,14 @@ def data():
 
 
 @pytest.fixture(scope="session")
+def us_vintages(data, tmp_path_factory):
+    """The `us` preset with fifty years of true vintages stored. Clone it before changing it."""
+    workspace = turnpoint.Workspace.init("us", tmp_path_factory.mktemp("us"))
+    workspace.import_files(data / "us/coincident-vintages.csv.gz")
+    return workspace
+
+
+@pytest.fixture(scope="session")
 def prefect(tmp_path_factory):
     """One real Prefect server for the whole run, which subprocesses use too."""
     with pytest.MonkeyPatch.context() as patch:
@@ -36,6 +46,14 @@ def prefect(tmp_path_factory):
         with prefect_test_harness(server_startup_timeout=180):
             patch.setenv("PREFECT_API_URL", PREFECT_API_URL.value())
             yield
+
+
+@pytest.fixture(autouse=True)
+def logging_as_found():
+    """The command line takes over turnpoint's logger, which would blind `caplog` afterwards."""
+    yield
+    log = logging.getLogger("turnpoint")
+    log.handlers, log.propagate = [], True
 
 
 @pytest.fixture(autouse=True)

@@ -1,5 +1,6 @@
 """`turnpoint.toml`, read and checked before anything else happens."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -109,7 +110,8 @@ class Monitor:
             detector = detector_class(rules.detector)(**settings)
             detector.check_input_count(len(rules.inputs))
         except ConfigError as error:
-            raise ConfigError(f"monitors.{name}.{error}") from None
+            names_a_key = re.match(r"[\w.]+: ", str(error))
+            raise ConfigError(f"monitors.{name}{'.' if names_a_key else ': '}{error}") from None
         if detector.trains_on_labels and rules.chronology.name is None:
             raise ConfigError(f"monitors.{name}.chronology: {rules.detector} trains on one")
         return cls(name, rules, detector)

@@ -1,13 +1,19 @@
 """Small workspaces, and the rows in their archives."""
 
+import shutil
 import subprocess
 import sys
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from turnpoint import Workspace
 from turnpoint.archive.database import reading
+from turnpoint.config import load_config
+from turnpoint.pipeline.monitoring import Update
+from turnpoint.pipeline.run import open_run
+from turnpoint.pipeline.work import in_process
 
 TURNPOINT = [sys.executable, "-m", "turnpoint"]
 
@@ -39,7 +45,7 @@ def rows(workspace, query, *parameters):
 
 def contents(workspace, views=DATA_VIEWS + RESULT_VIEWS):
     """The row count and a hash of each view, leaving out `timing`, which may differ by route."""
-    hashed = "SELECT count(*), sum(hash(t)) FROM (SELECT COLUMNS(c -> c <> 'timing') FROM {}) t"
+    hashed = "SELECT count(*), sum(hash(t)) FROM (SELECT COLUMNS(lambda c: c <> 'timing') FROM {}) t"
     with reading(workspace.folder) as database:
         return {view: database.rows(hashed.format(view))[0] for view in views}
 
@@ -76,3 +82,28 @@ def monthly_releases(values, last_day, count, noise=0.0):
         day = (last_day - pd.DateOffset(months=back)).date()
         vintages[day] = dict(zip(periods, known.round(3), strict=False))
     return vintages
+
+
+def update(workspace, command="backfill", *, start=None, end=None, mapper=in_process):
+    """The stages of an offline flow, without Prefect's seconds."""
+    config = load_config(workspace.folder)
+    start, end = (day and date.fromisoformat(str(day)) for day in (start, end))
+    with open_run(workspace.folder, command, end) as run:
+        live = command == "run" and end is None
+        stages = Update(run, config, config.select(None), mapper, start, may_be_live=live)
+        stages.adjust()
+        stages.detect()
+        stages.score()
+    return run.summary
+
+
+def clone(original, folder):
+    shutil.copytree(original.folder, folder)
+    return Workspace(folder)
+
+
+def cyclical(months, seed=0):
+    """A level that grows for four years and falls for one, with noise."""
+    falling = np.arange(months) % 60 >= 48
+    noise = np.random.default_rng(seed).normal(0, 0.4, months)
+    return 100 * np.exp(np.cumsum(np.where(falling, -0.8, 0.4) + noise) / 100)

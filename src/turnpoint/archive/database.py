@@ -99,16 +99,17 @@ def translated_errors(subject: str = "") -> Iterator[None]:
 
 
 @contextmanager
-def attached(path: Path, *, read_only: bool) -> Iterator[Database]:
+def attached(path: Path, *, read_only: bool, copy_of: Path | None = None) -> Iterator[Database]:
     """Open `path` in an instance of its own.
 
     DuckDB shares one instance per path within a process, so `connect(path)` would keep showing a
     replaced file for as long as a notebook holds it open.
     """
-    # The older storage format keeps the archive open to analysts' older clients.
-    options = "READ_ONLY" if read_only else "STORAGE_VERSION 'v1.0.0'"
+    options = "READ_ONLY" if read_only else "READ_WRITE"
+    if not path.exists():
+        options += ", STORAGE_VERSION 'v1.0.0'"  # So that analysts' older clients can open it.
     with duckdb.connect(config=_NO_DOWNLOADS) as connection:
-        with translated_errors(f"cannot open {path}: "):
+        with translated_errors(f"cannot open {copy_of or path}: "):
             connection.execute(f"ATTACH {literal(str(path))} AS archive ({options}); USE archive")
             connection.execute("SET enable_progress_bar = false")
         yield Database(connection)

@@ -35,7 +35,7 @@ def writing(folder: Path, tell: Callable[[str], None] = lambda text: None) -> It
                 base = finished if finished.exists() else published
                 if base.exists():
                     shutil.copy(base, draft)
-                with attached(draft, read_only=False) as database:
+                with attached(draft, read_only=False, copy_of=base) as database:
                     upgrade(database, database.format_version(base) if base.exists() else 0)
                     yield database
                     database.execute("CHECKPOINT")

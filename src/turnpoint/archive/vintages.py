@@ -78,9 +78,11 @@ def rewrite_after(database: Database, series_id: str, kept: date | None, tail: T
 
 def as_lists(histories: Sequence[Observed]) -> dict[str, pa.Array]:
     """The `months` and `numbers` columns of tables that keep a whole history in a row."""
+    offsets = np.cumsum([0, *(len(history.months) for history in histories)], dtype=np.int32)
+    months, values = map(np.concatenate, zip(*histories, strict=True))
     return {
-        "months": pa.array([to_days(h.months) for h in histories], pa.list_(pa.date32())),
-        "numbers": pa.array([h.values for h in histories], pa.list_(pa.float64())),
+        "months": pa.ListArray.from_arrays(offsets, to_days(months)),
+        "numbers": pa.ListArray.from_arrays(offsets, values),
     }
 
 

@@ -76,7 +76,10 @@ class Job:
         absent = self.absent_on(day)
         needed = len(self.inputs) if detector.needs_every_input else detector.min_inputs
         if len(self.inputs) - len(absent) < needed:
-            raise NotReadyError(f"no data for {', '.join(absent)}")
+            notes = [series.note_on(day) for series in self.inputs if series.name in absent]
+            raise NotReadyError(
+                "; ".join([f"no data for {', '.join(absent)}", *filter(None, notes)])
+            )
         return self._panel(day)
 
     def labels(self, panel: Panel, day: date) -> FloatArray:

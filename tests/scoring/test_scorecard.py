@@ -1,0 +1,128 @@
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import mannwhitneyu
+
+from turnpoint.errors import DataError
+from turnpoint.months import first_day, last_day, month_number
+from turnpoint.replay.calls import Call, Reading
+from turnpoint.scoring.committees import COMMITTEES
+from turnpoint.scoring.scorecard import judge_calls, judge_months
+from turnpoint.scoring.turns_file import read_turns
+
+NBER = COMMITTEES["nber"]
+
+
+def reading(day, period=0, recession=False, probability=None):
+    return Reading(day, 0, period, 1, recession, 0, 1, probability, None, None)
+
+
+def verdicts(days, start="2005-01-01", end="2015-01-01", lead=3, begins_in_recession=False):
+    kinds = ["trough", "peak"] if begins_in_recession else ["peak", "trough"]
+    calls = [Call(kinds[n % 2], date.fromisoformat(day), 0, None) for n, day in enumerate(days)]
+    span = [reading(date.fromisoformat(day), recession=begins_in_recession) for day in (start, end)]
+    return judge_calls(calls, span, NBER, lead)
+
+
+def outcomes(*arguments, **options):
+    return " ".join(f"{v.outcome}-{v.kind}" for v in verdicts(*arguments, **options))
+
+
+def test_the_announcements_themselves_score_the_published_delays():
+    days = [str(turn.announced) for turn in NBER.turns if turn.announced]
+    judged = verdicts(days[:10], "1976-11-01")
+    peaks = [verdict.delay_days for verdict in judged if verdict.kind == "peak"]
+    # Giusto and Piger count one day less.
+    assert [days - 1 for days in peaks] == [123, 158, 267, 239, 335]
+
+
+@pytest.mark.parametrize(
+    ("days", "expected"),
+    [
+        (["2007-09-01", "2009-07-01"], "true-peak true-trough"),
+        (["2007-08-31", "2009-07-01"], "missed-peak missed-trough false-peak false-trough"),
+        (["2009-12-31", "2011-06-30"], "true-peak true-trough"),
+        (["2010-01-01"], "missed-peak missed-trough false-peak"),
+        (["2008-05-01", "2009-06-30"], "true-peak missed-trough false-trough"),
+        (["2008-05-01", "2011-07-01"], "true-peak missed-trough false-trough"),
+        (
+            ["2008-05-01", "2008-06-01", "2008-07-01", "2009-09-01"],
+            "true-peak missed-trough false-trough false-peak false-trough",
+        ),
+    ],
+)
+def test_calls_are_true_only_inside_their_windows(days, expected):
+    assert outcomes(days) == expected
+
+
+def test_a_leading_monitor_may_call_a_year_early():
+    assert outcomes(["2006-12-01", "2009-07-01"], lead=12) == "true-peak true-trough"
+
+
+def test_turns_that_a_monitor_could_not_have_called_are_no_misses():
+    assert outcomes([], end="2009-01-01") == ""
+    assert outcomes(["2009-09-01"], start="2008-10-01", begins_in_recession=True) == "true-trough"
+
+
+def test_wrong_months_split_into_delays_and_false_signals():
+    months = np.arange(month_number(2006, 1), month_number(2013, 1))
+    truth = (months > month_number(2007, 12)) & (months <= month_number(2009, 6))
+    said = np.roll(truth, 3)
+    said[5] = True
+    probability = np.random.default_rng(0).random(len(months)).round(1)
+    readings = [
+        reading(last_day(m + 1), m, *row) for m, *row in zip(months, said, probability, strict=True)
+    ]
+    scores = judge_months([*readings, reading(date(2015, 1, 1), months[-1], True, 1.0)], NBER)
+    assert (scores.scored_months, scores.delay_months, scores.false_signal_months) == (84, 6, 1)
+    assert scores.brier == pytest.approx(np.mean((probability - truth) ** 2))
+    wins = mannwhitneyu(probability[truth], probability[~truth]).statistic
+    assert scores.auc == pytest.approx(wins / truth.sum() / (~truth).sum())
+
+
+@pytest.mark.parametrize(
+    ("day", "last_label"),
+    [
+        (date(1976, 3, 30), "1973-11"),
+        (date(1976, 3, 31), "1975-03"),
+        (date(2008, 11, 30), "2007-11"),
+        (date(2008, 12, 1), "2007-12"),
+        (date(2010, 9, 19), "2007-12"),
+        (date(2010, 9, 20), "2009-09"),
+    ],
+)
+def test_training_labels_end_where_the_announcements_allow(day, last_label):
+    months = np.arange(700)
+    labels = NBER.known_on(day).labels(months, day)
+    assert str(first_day(months[~np.isnan(labels)][-1])).startswith(last_label)
+
+
+def test_the_nber_phases_match_the_recession_indicator_on_fred(data):
+    usrec = pd.read_csv(data / "us/peers/USREC.csv", index_col=0).usrec["1857-06":"2024"]
+    months = month_number(1857, 6) + np.arange(len(usrec))
+    np.testing.assert_array_equal(NBER.labels(months, date(2026, 1, 1)), usrec)
+
+
+def test_the_committees_match_their_published_lists(data):
+    announced = tuple(turn for turn in NBER.turns if turn.announced)
+    assert read_turns(data / "reference/nber-announcements.csv").turns == announced
+    assert read_turns(data / "reference/cepr-announcements.csv") == COMMITTEES["cepr"]
+    cycles = read_turns(data / "reference/nber-cycles.csv").turns[1:]
+    assert [(t.kind, t.month) for t in cycles] == [(t.kind, t.month) for t in NBER.turns]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("kind,month\npeak,2001-03\ntop,2001-11", "row 3: 'top' is neither"),
+        ("kind,month\npeak,2001-03\npeak,2007-12", "must alternate"),
+        ("Kind;Month;Announced\npeak;2001-03;2001-02-01", "row 2: announced on 2001-02-01, before"),
+        ("a,b\n1,2", "the columns must be"),
+    ],
+)
+def test_a_bad_file_of_turns_names_its_fault(tmp_path, text, cause):
+    (tmp_path / "turns.csv").write_text(text)
+    with pytest.raises(DataError, match=cause):
+        read_turns(tmp_path / "turns.csv")
