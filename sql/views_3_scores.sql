@@ -97,6 +97,7 @@ WITH published (record, kind, first_turn, last_turn, turns, delay) AS (
 SELECT monitor, record, kind, first_turn, last_turn, turns, called,
        CASE WHEN called = turns THEN ours END, delay::DOUBLE, false_calls, timing
 FROM compared JOIN scorecard USING (monitor) JOIN store.monitors USING (monitor)
+WHERE (first_as_of <= last_day(first_turn) AND last_as_of > last_turn) OR called = turns
 ORDER BY position, record, kind;
 
 -- What revisions cost: each monitor on true vintages and on today's data. `backfill` refreshes it.

@@ -6,22 +6,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from cronsim import CronSim, CronSimError
-from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from turnpoint.detectors.base import Detector
 from turnpoint.detectors.registry import detector_class
 from turnpoint.errors import ConfigError
-from turnpoint.settings import Settings, explain
+from turnpoint.settings import Settings
 from turnpoint.sources.settings import Origin, SourceName, SourceSettings
 
 CONFIG_NAME = "turnpoint.toml"
 
 Refit = Literal["release", "month", "year"]
-SettingsT = TypeVar("SettingsT", bound=Settings)
 
 
 class Preparation(Settings):
@@ -104,7 +103,7 @@ class Monitor:
     @classmethod
     def from_table(cls, name: str, table: Mapping[str, Any]) -> Self:
         own = {key: value for key, value in table.items() if key in MonitorRules.model_fields}
-        rules = _validated(MonitorRules, own, "monitors", name)
+        rules = MonitorRules.checked(own, "monitors", name)
         try:
             settings = {key: value for key, value in table.items() if key not in own}
             detector = detector_class(rules.detector)(**settings)
@@ -186,26 +185,19 @@ def load_config(folder: Path) -> Config:
 
 
 def parse_config(content: Mapping[str, Any]) -> Config:
-    document = _validated(_Document, content)
+    document = _Document.checked(content)
     inherited = {"chronology": document.chronology, "start": document.start}
     monitors = {
         name: Monitor.from_table(name, inherited | table)
         for name, table in document.monitors.items()
     }
     series = {
-        name: _validated(Series, table, "series", name) for name, table in document.series.items()
+        name: Series.checked(table, "series", name) for name, table in document.series.items()
     }
-    defaults = _validated(Series, document.series_defaults, "series_defaults")
+    defaults = Series.checked(document.series_defaults, "series_defaults")
     for monitor in monitors.values():
         for name in monitor.rules.inputs:
             series.setdefault(name, defaults)
         if dated := monitor.rules.chronology.series:
             series.setdefault(dated, Series())
     return Config(monitors, series, document.sources, document.schedule, document.notify)
-
-
-def _validated(kind: type[SettingsT], table: Mapping[str, Any], *key: str) -> SettingsT:
-    try:
-        return kind.model_validate(table)
-    except ValidationError as error:
-        raise ConfigError(explain(error, *key)) from None

@@ -38,14 +38,21 @@ def describe_revision(revision: Mapping[str, Any]) -> str:
     )
 
 
+def phase_name(phase: str, detector: str) -> str:
+    """The survey index follows the growth cycle, whose phases have names of their own."""
+    growth_cycle = {"expansion": "acceleration", "recession": "slowdown"}
+    return growth_cycle[phase] if detector == "tpi" else phase
+
+
 def describe_reading(status: Mapping[str, Any]) -> str:
     """A row of the `status` view."""
     if status["state"] != "ready":
         return f"{status['monitor']} has no reading: {status['note']}."
     since = f" since its call of {day_in_words(status['since'])}" if status["since"] else ""
-    sentence = f"{status['monitor']} reads {status['phase']}{since}"
+    phase, low = (phase_name(name, status["detector"]) for name in (status["phase"], "recession"))
+    sentence = f"{status['monitor']} reads {phase}{since}"
     if status["probability"] is not None:
-        sentence += f"; recession probability {percent(status['probability'])}"
+        sentence += f"; {low} probability {percent(status['probability'])}"
     return f"{sentence}, on data to {status['period']:%B %Y}."
 
 

@@ -9,11 +9,8 @@ from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from pydantic import ValidationError
-
 from turnpoint.config import CONFIG_NAME, load_config
 from turnpoint.errors import ConfigError
-from turnpoint.settings import explain
 from turnpoint.sources.files.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -67,12 +64,9 @@ class Workspace:
         from turnpoint.pipeline.arrivals import import_files
 
         load_config(self.folder)
-        try:
-            options = ReadOptions(
-                date_order=date_order, decimal=decimal, encoding=encoding, sheet=sheet
-            )
-        except ValidationError as error:
-            raise ConfigError(explain(error)) from None
+        options = ReadOptions.checked(
+            {"date_order": date_order, "decimal": decimal, "encoding": encoding, "sheet": sheet}
+        )
         day = _day("vintage", vintage)
         return import_files(
             self.folder, list(map(Path, paths)), options, series=series, vintage=day, append=append

@@ -6,10 +6,11 @@ from statsmodels.tsa.api import VAR
 from turnpoint.calibration.approximations import siegmund_arl
 from turnpoint.calibration.charts import CusumChart
 from turnpoint.detectors.cusum import Cusum
-from turnpoint.detectors.diagnosis import check_inputs, delays_and_false_signals, healy_grid
+from turnpoint.detectors.diagnosis import check_inputs, healy_grid
 from turnpoint.detectors.healy import Healy
 from turnpoint.errors import ConfigError, DataError, NotReadyError
 from turnpoint.panel import Panel
+from turnpoint.scoring.misclassified import delays_and_false_signals
 
 INDEX = pd.date_range("1960", periods=600, freq="MS")
 RECESSIONS = pd.Series((np.arange(600) % 75 >= 60).astype(float), INDEX)

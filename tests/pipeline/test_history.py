@@ -40,20 +40,22 @@ def test_each_revision_gets_the_cause_that_made_it(toy):
             "2001-12-01": [0, 1, 2, -1, -1],
             "2002-01-01": [1.5, 1, 2, -1, -1],
             "2003-01-01": [0, 1, 2, 1, -1, -1],
+            "2003-02-01": [0, 1, 2, 1, 1, -1],
         }
     )
     update(stored)
     query = """SELECT as_of, kind, change, cause, month(old_period), month(new_period)
-        FROM alarm_revisions ORDER BY ALL"""
+        FROM alarm_revisions ORDER BY as_of, kind, old_period DESC"""
     assert texts(stored, query) == [
         "2001-10-01 peak raised new_data None 4",
         "2001-11-01 peak withdrawn data_revision 4 None",
         "2001-12-01 peak reinstated data_revision 4 4",
         "2002-01-01 peak raised reestimation None 2",
         "2002-01-01 trough raised reestimation None 3",
-        "2003-01-01 peak redated data_revision 4 5",
+        "2003-01-01 peak redated reestimation 4 5",
         "2003-01-01 peak redated reestimation 2 5",
         "2003-01-01 trough withdrawn reestimation 3 None",
+        "2003-02-01 peak redated data_revision 5 6",
     ]
     assert texts(stored, "SELECT kind, called_on, month(period) FROM calls") == [
         "peak 2001-10-01 4",
@@ -64,7 +66,8 @@ def test_each_revision_gets_the_cause_that_made_it(toy):
     assert texts(stored, query) == [
         "2001-10-01 2001-10-01 False",
         "2001-12-01 2002-01-01 False",
-        "2003-01-01 2003-01-01 True",
+        "2003-01-01 2003-01-01 False",
+        "2003-02-01 2003-02-01 True",
     ]
 
 
@@ -146,7 +149,8 @@ def test_a_new_version_of_a_method_and_a_reissue_each_start_an_edition(toy, monk
     monkeypatch.setattr(Toy, "version", 2)
     update(toy({"2001-01-01": [0, 1]}))
     update(stored := toy({"2001-01-01": [0, 2]}))
-    query = "SELECT reason, statistic FROM editions JOIN history.readings USING (edition) ORDER BY edition"
+    query = """SELECT reason, statistic FROM editions JOIN history.readings USING (edition)
+        ORDER BY edition"""
     assert texts(stored, query) == [
         "first run 1.0",
         "changed method: version 1.0",

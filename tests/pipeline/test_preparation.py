@@ -69,7 +69,8 @@ def test_a_series_too_short_to_adjust_is_not_ready_and_says_why(tmp_path):
 
 
 def test_a_balance_comes_from_its_shares_as_published(tmp_path):
-    config = '[series.B]\npositive = "UP"\nnegative = "DOWN"\n[monitors.m]\ndetector = "sahm"\ninputs = ["B"]'
+    config = """series.B = { positive = "UP", negative = "DOWN" }
+        monitors.m = { detector = "sahm", inputs = ["B"] }"""
     made = workspace(tmp_path, config)
     up = {"2001-03-01": {"2001-01": 40, "2001-02": 30}}
     down = {"2001-03-01": {"2001-01": 10}, "2001-03-02": {"2001-01": 15, "2001-02": 50}}
@@ -104,7 +105,8 @@ def test_the_french_run_changes_the_sign_of_about_one_past_month_per_update(data
     france.import_files(data / "france/balances-2022-12.csv", vintage="2022-12-31")
     france.import_files(data / "france/real-gdp-2024.csv", series="GDP", vintage="2025-03-01")
     assert update(france, start="2001-01-01", end="2008-06-30").failures == []
-    query = "SELECT count(*), avg(filtered_changes), min(timing) FROM sign_revisions WHERE monitor = 'tpi'"
+    query = """SELECT count(*), avg(filtered_changes), min(timing) FROM sign_revisions
+        WHERE monitor = 'tpi'"""
     [(updates, changes, timing)] = rows(france, query)
     assert (updates, timing) == (89, "pseudo")
     assert 0.5 <= changes <= 2

@@ -86,12 +86,13 @@ def baseline(fresh):
 
 
 def rows_of(stored, name, until=date.max, schema="main"):
+    first_edition = "AND edition = 1" if schema == "history" else ""
     return {
         view: rows(
             stored,
             f"""SELECT count(*), sum(hash(t)) FROM (
                 SELECT COLUMNS(lambda c: c NOT IN ('timing', 'edition')) FROM {schema}.{view}
-                WHERE monitor = ? AND {day} <= ? {"AND edition = 1" if schema != "main" else ""}) t""",
+                WHERE monitor = ? AND {day} <= ? {first_edition}) t""",
             name,
             until,
         )

@@ -45,7 +45,7 @@ def rows(workspace, query, *parameters):
 
 def contents(workspace, views=DATA_VIEWS + RESULT_VIEWS):
     """The row count and a hash of each view, leaving out `timing`, which may differ by route."""
-    hashed = "SELECT count(*), sum(hash(t)) FROM (SELECT COLUMNS(lambda c: c <> 'timing') FROM {}) t"
+    hashed = "SELECT count(*), sum(hash(t)) FROM (FROM {} SELECT COLUMNS(lambda c: c<>'timing')) t"
     with reading(workspace.folder) as database:
         return {view: database.rows(hashed.format(view))[0] for view in views}
 

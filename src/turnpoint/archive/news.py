@@ -21,7 +21,7 @@ def moves_of_run(database: Database, run: int) -> list[dict[str, Any]]:
             WHERE state = 'ready' AND run <= $1
             QUALIFY as_of = max(as_of) OVER (PARTITION BY monitor, run = $1)
         )
-        SELECT monitor, earlier, later
+        SELECT monitor, detector, earlier, later
         FROM ends AS earlier JOIN ends AS later USING (monitor) JOIN store.monitors USING (monitor)
         WHERE earlier.run < $1 AND later.run = $1 ORDER BY position""",
         run,

@@ -29,3 +29,8 @@ class FalseAlarmTarget(Settings):
         if (self.false_alarm_probability is None) != (self.horizon is None):
             raise ValueError("false_alarm_probability and horizon go together: give both")
         return self
+
+    @classmethod
+    def of(cls, **flags: float | None) -> Self:
+        """From a command's flags."""
+        return cls.checked(flags)

@@ -78,7 +78,9 @@ def calibrate(
         raise ConfigError(
             f"{detector!r} has no limit to calibrate; choose from {', '.join(DETECTORS)}"
         )
-    target = _target(
+    from turnpoint.calibration.target import FalseAlarmTarget
+
+    target = FalseAlarmTarget.of(
         arl=arl,
         median_run_length=median_run_length,
         false_alarm_probability=false_alarm_probability,
@@ -121,18 +123,6 @@ def calibrate(
         panel = None if bootstrap is None else _newest_vintage(bootstrap, series)
         summary = _residual_chart(detector, target, settings, panel)
     _show({"detector": detector} | summary, output)
-
-
-def _target(**keys: Any) -> "FalseAlarmTarget":
-    from pydantic import ValidationError
-
-    from turnpoint.calibration.target import FalseAlarmTarget
-    from turnpoint.settings import explain
-
-    try:
-        return FalseAlarmTarget(**keys)
-    except ValidationError as error:
-        raise ConfigError(explain(error)) from None
 
 
 def _residual_chart(

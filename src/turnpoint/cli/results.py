@@ -1,19 +1,16 @@
 """The commands that show where things stand."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from turnpoint.cli.options import Folder
 from turnpoint.cli.output import print_table
+from turnpoint.wording import describe_reading, percent, phase_name
 
 if TYPE_CHECKING:
     from turnpoint.archive.database import Database
 
-_STATUS = """
-    SELECT monitor, CASE state WHEN 'ready' THEN phase ELSE replace(state, '_', ' ') END AS phase,
-           since, printf('%.0f%%', 100 * probability) AS prob,
-           strftime(period, '%Y-%m') AS period, as_of AS "as of", timing
-    FROM status"""
+_STATUS_COLUMNS = ("monitor", "phase", "since", "probability", "period", "as of", "timing")
 _SCORECARD = """
     SELECT monitor, found || ' of ' || recessions AS found, false_calls AS "false calls",
            round(peak_delay_days) AS "peak delay", round(trough_delay_days) AS "trough delay",
@@ -53,20 +50,34 @@ def report(folder: Folder = Path()) -> None:
 def print_status(folder: Path) -> None:
     from turnpoint.archive.database import reading
     from turnpoint.archive.news import last_run
-    from turnpoint.wording import describe_reading
 
     with reading(folder) as database:
         if not (monitors := database.records("FROM status")):
             print("No monitor has run yet. Next: turnpoint backfill")
             return
         print(describe_reading(monitors[0]))
-        _show(database, _STATUS)
+        print_table(_STATUS_COLUMNS, map(_status_row, monitors))
         for note in dict.fromkeys(monitor["note"] for monitor in monitors if monitor["note"]):
             print(f"{', '.join(m['monitor'] for m in monitors if m['note'] == note)}: {note}")
         if stale := sorted({name for monitor in monitors for name in monitor["stale_inputs"]}):
             print(f"Stale, with a release overdue: {', '.join(stale)}")
         for failure in (last_run(database) or {}).get("failures", ()):
             print(f"Failed in the last run: {failure}")
+
+
+def _status_row(status: dict[str, Any]) -> tuple[object, ...]:
+    if status["state"] != "ready":
+        state = status["state"].replace("_", " ")
+        return status["monitor"], state, None, None, None, status["as_of"], status["timing"]
+    return (
+        status["monitor"],
+        phase_name(status["phase"], status["detector"]),
+        status["since"],
+        None if status["probability"] is None else percent(status["probability"]),
+        f"{status['period']:%Y-%m}",
+        status["as_of"],
+        status["timing"],
+    )
 
 
 def print_scorecard(folder: Path) -> None:

@@ -95,12 +95,10 @@ def simulate(
 
     The default series is quarterly log production, as in Andersson, Bock and Frisén (2001).
     """
-    from pydantic import ValidationError
 
     from turnpoint.calibration.target import FalseAlarmTarget
     from turnpoint.lab.comparison import compare
     from turnpoint.lab.scenario import Scenario
-    from turnpoint.settings import explain
 
     if plot is not None and plot.suffix.lower() not in PLOT_FORMATS:
         raise ConfigError(f"--plot: {plot.name} must end in one of {', '.join(PLOT_FORMATS)}")
@@ -121,16 +119,13 @@ def simulate(
     scenario = Scenario(**{key: value for key, value in given.items() if value is not None})
     if false_alarm_probability is not None and horizon is None:
         horizon = scenario.tau - 1 or None
-    try:
-        target = FalseAlarmTarget(
-            limit=limit,
-            arl=arl,
-            median_run_length=median_run_length,
-            false_alarm_probability=false_alarm_probability,
-            horizon=horizon,
-        )
-    except ValidationError as error:
-        raise ConfigError(explain(error)) from None
+    target = FalseAlarmTarget.of(
+        limit=limit,
+        arl=arl,
+        median_run_length=median_run_length,
+        false_alarm_probability=false_alarm_probability,
+        horizon=horizon,
+    )
     comparison = compare(
         detectors or DEFAULT_DETECTORS, scenario, target, runs=runs, seed=seed, threads=threads
     )

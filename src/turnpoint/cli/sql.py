@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, redirect_stdout
 from datetime import date, time
@@ -56,7 +57,8 @@ def _rows(result: Any) -> Iterator[tuple[Any, ...]]:
 def _write_parquet(result: Any) -> None:
     import pyarrow.parquet as pq
 
-    batches = result.to_arrow_reader()
+    with warnings.catch_warnings(action="ignore"):  # That this cursor copies its rows once.
+        batches = result.to_arrow_reader()
     with pq.ParquetWriter(sys.stdout.buffer, batches.schema) as writer:
         for batch in batches:
             writer.write_batch(batch)

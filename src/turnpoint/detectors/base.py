@@ -5,16 +5,15 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
-from pydantic import ValidationError
 
 from turnpoint.arrays import BoolArray, FloatArray, IntArray, differs
 from turnpoint.errors import ConfigError, DataError, NotReadyError
 from turnpoint.months import to_days
 from turnpoint.panel import Panel
-from turnpoint.settings import Settings, explain
+from turnpoint.settings import KeywordSettings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,7 +58,7 @@ class Trace:
         return n if same.all() else int(same.argmin())
 
 
-class Detector(Settings):
+class Detector(KeywordSettings):
     """A method and its settings: `fit` on the past, then `observe`, `step` and `read`.
 
     Each of the four is a pure function of its arguments and the settings. Fields are the keys of
@@ -74,12 +73,6 @@ class Detector(Settings):
     """If false, it runs as soon as `min_inputs` of its inputs have been published."""
     codes_inputs: ClassVar[bool] = False
     """If true, the survey codes of its inputs are kept in `prepared`."""
-
-    def __init__(self, /, **settings: Any) -> None:
-        try:
-            super().__init__(**settings)
-        except ValidationError as error:
-            raise ConfigError(explain(error)) from None
 
     @property
     def trains_on_labels(self) -> bool:

@@ -1,11 +1,10 @@
 """The phase rule of the control charts: one chart watches for peaks, and one for troughs."""
 
-import math
 from abc import abstractmethod
-from typing import Annotated, Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from turnpoint.arrays import FloatArray
 from turnpoint.calibration.bootstrap import Sample
@@ -22,18 +21,6 @@ RESTARTS = {
     "never": kernels.RESTART_NEVER,
 }
 PEAK, TROUGH = 0, 1
-
-
-def _deviations_or_false(value: Any) -> float | Literal[False]:
-    if value is False:
-        return False
-    if isinstance(value, int | float) and 2 <= value < math.inf:
-        return float(value)
-    raise ValueError("give a number of deviations, 2 or more, or false for no outlier rule")
-
-
-# TOML has no null.
-OutlierLimit = Annotated[float | Literal[False], BeforeValidator(_deviations_or_false)]
 
 
 class ChartPair(Detector, FalseAlarmTarget):

@@ -9,7 +9,8 @@ from numba import njit
 from pydantic import Field
 
 from turnpoint.arrays import BoolArray, FloatArray, IntArray
-from turnpoint.detectors.base import NO_TURN, Detector, Parameters, Path, Trace
+from turnpoint.detectors.base import Detector, Parameters, Path, Trace
+from turnpoint.detectors.crossings import dated_turns, latched
 from turnpoint.errors import ConfigError, DataError, NotReadyError
 from turnpoint.kernels.switching import kim_smoother, predict, update
 from turnpoint.panel import Panel
@@ -153,16 +154,15 @@ class Consensus(Detector):
         return int(vintage.months[row]), int(verdicts[row])
 
     def _path(self, probability: FloatArray, verdicts: IntArray) -> Path:
-        rows = np.arange(len(verdicts))
-        recession = verdicts[np.maximum.accumulate(np.where(verdicts, rows, 0))] == 1
+        recession = latched(verdicts == 1, verdicts == -1)
         begun = ~np.isnan(probability)
-        smoothed = np.full(len(rows), np.nan)
+        smoothed = np.full(len(verdicts), np.nan)
         smoothed[begun] = kim_smoother(probability[begun], *self._hazards)
         return Path(
             statistic=probability,
             threshold=np.where(recession, self.trough_probability, self.peak_probability),
             recession=recession,
-            turn=_turns(recession, smoothed),
+            turn=dated_turns(recession, smoothed),
             probability=probability,
             smoothed=smoothed,
         )
@@ -210,18 +210,6 @@ def _changes(
         yield from _changes(panel, middle, between, far, older)
     elif older is not None:
         yield older
-
-
-def _turns(recession: BoolArray, smoothed: FloatArray) -> IntArray:
-    """At each alarm, the last row since the turn before that more likely than not was unchanged."""
-    turns = np.full(len(recession), NO_TURN)
-    start = 0
-    for alarm in np.flatnonzero(np.diff(recession, prepend=False)):
-        since = smoothed[start:alarm]
-        if len(unchanged := np.flatnonzero(since < 0.5 if recession[alarm] else since > 0.5)):
-            turns[alarm] = start + unchanged[-1]
-            start = turns[alarm] + 1
-    return turns
 
 
 @njit(cache=True)

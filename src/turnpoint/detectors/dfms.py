@@ -8,7 +8,6 @@ from pydantic import Field
 
 from turnpoint.arrays import FloatArray
 from turnpoint.detectors.base import Detector, Parameters, Path
-from turnpoint.detectors.chart_pair import OutlierLimit
 from turnpoint.detectors.crossings import dated_turns, latched
 from turnpoint.detectors.dfms_gibbs import posterior_draws
 from turnpoint.detectors.dfms_likelihood import maximum_likelihood
@@ -21,7 +20,7 @@ from turnpoint.kernels.kim import (
     recession_probabilities,
 )
 from turnpoint.panel import Panel
-from turnpoint.prepare.outliers import growth_bounds
+from turnpoint.prepare.outliers import OutlierLimit, growth_bounds
 from turnpoint.prepare.transforms import growth_rates
 
 Rule = Literal["symmetric", "asymmetric", "chauvet-piger"]

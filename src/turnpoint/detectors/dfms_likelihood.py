@@ -16,6 +16,9 @@ DIFFERENCE_STEP = 1e-6
 VARIANCE_RANGE = (0.01, 2.0)
 PARTIAL_AUTOCORRELATION_RANGE = (-0.98, 0.98)
 STAY_RANGE = (0.5, 0.999)
+WIDEST_GAP = 20
+"""Between the regimes' means, in deviations of the factor's shock. If the series share the regime
+and nothing else, the likelihood keeps rising as the gap grows, so beyond this it is penalised."""
 LEAST_SEPARATION = 0.1
 """Between the regimes' mean growth, in deviations. Any closer, probabilities ignore the data."""
 
@@ -64,6 +67,7 @@ def _scores(x: FloatArray, ridge: float, theta: FloatArray) -> tuple[FloatArray,
     models = _model(theta + DIFFERENCE_STEP * np.eye(len(theta) + 1, len(theta), -1))
     terms = np.array([log_densities(FactorModel(*one), x) for one in zip(*models, strict=True)])
     terms -= ridge / (2 * len(x)) * np.square(models.factor_ar).sum(axis=1, keepdims=True)
+    terms -= np.maximum(np.abs(np.diff(models.means)) - WIDEST_GAP, 0) ** 2 / len(x)
     return terms[0], (terms[1:] - terms[0]) / DIFFERENCE_STEP
 
 

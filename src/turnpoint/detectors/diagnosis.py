@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from turnpoint.arrays import BoolArray, FloatArray
+from turnpoint.arrays import FloatArray
 from turnpoint.calibration import diagnostics
 from turnpoint.calibration.diagnostics import Check
 from turnpoint.detectors.base import Detector
@@ -16,6 +16,7 @@ from turnpoint.detectors.residual_chart import ResidualChart
 from turnpoint.errors import DataError, NotReadyError
 from turnpoint.panel import Panel
 from turnpoint.prepare.residuals import recursive_residuals
+from turnpoint.scoring.misclassified import delays_and_false_signals
 
 LIMITS = (0.4, 0.6, 0.8, 1.0, 1.2, 1.4, 1.6, 1.8, 2.0, 2.5, 3.0)
 BURN_IN = 12
@@ -95,16 +96,6 @@ def healy_grid(
         errors = delays_and_false_signals(path.recession[known], reference[known] == 1)
         grid.append(Misclassified(*limits, *errors, int(known.sum())))
     return grid
-
-
-def delays_and_false_signals(recession: BoolArray, reference: BoolArray) -> tuple[int, int]:
-    """A wrong period is a delay if every period since the last reference turn was wrong too."""
-    wrong = recession != reference
-    rows = np.arange(len(wrong))
-    last_turn = np.maximum.accumulate(np.where(np.diff(reference, prepend=False), rows, -1))
-    last_right = np.maximum.accumulate(np.where(wrong, -1, rows))
-    delays = int((last_turn > last_right).sum())
-    return delays, int(wrong.sum()) - delays
 
 
 def _independence(series: str, residuals: FloatArray) -> Iterator[Finding]:

@@ -10,13 +10,12 @@ from turnpoint.calibration.approximations import siegmund_limit
 from turnpoint.calibration.charts import CusumChart
 from turnpoint.calibration.limits import LEAST_LIMIT, UnreachableTargetError, limit_for, rough_arl
 from turnpoint.detectors.base import Parameters
-from turnpoint.detectors.chart_pair import PEAK, TROUGH, ChartPair, OutlierLimit, Restart
+from turnpoint.detectors.chart_pair import PEAK, TROUGH, ChartPair, Restart
 from turnpoint.errors import DataError, NotReadyError
 from turnpoint.panel import Panel
+from turnpoint.prepare.outliers import OutlierLimit, growth_bounds
 from turnpoint.prepare.transforms import growth_rates
 
-# The interquartile range of a standard Gaussian.
-QUARTILE_SPREAD = 1.349
 FEWEST_PER_PHASE = 6
 ROWS_PER_COEFFICIENT = 4
 LEAST_DISTANCE = 0.05
@@ -59,7 +58,7 @@ class Healy(ChartPair):
         lagged = _lagged(growth, self.lags)
         usable = np.isfinite(np.column_stack([growth, lagged, labels])).all(axis=1)
         self._check_sample(panel, labels[usable])
-        parameters = {"bounds": self._bounds(panel, growth)}
+        parameters = {"bounds": growth_bounds(growth, panel.names, self.outlier_limit)}
         usable &= self._ordinary(growth, parameters)
         self._check_sample(panel, labels[usable])
 
@@ -117,15 +116,6 @@ class Healy(ChartPair):
         except UnreachableTargetError:
             # The phases lie so far apart that a single period tells them apart well enough.
             return LEAST_LIMIT
-
-    def _bounds(self, panel: Panel, growth: FloatArray) -> FloatArray:
-        """The least and the most growth that counts in full, for each input."""
-        low, middle, high = np.nanpercentile(growth, [25, 50, 75], axis=0)
-        deviation = (high - low) / QUARTILE_SPREAD
-        if len(flat := np.flatnonzero(deviation <= 1e-9 * np.abs(middle))):
-            raise DataError(f"{panel.names[flat[0]]} is constant, or grows at a constant rate")
-        reach = self.outlier_limit * deviation if self.outlier_limit else np.finfo(float).max
-        return np.array([middle - reach, middle + reach])
 
     def _ordinary(self, growth: FloatArray, parameters: Parameters) -> BoolArray:
         """Whether each period and its lags are within the bounds."""

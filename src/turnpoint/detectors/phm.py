@@ -6,8 +6,9 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from turnpoint.arrays import BoolArray, FloatArray, IntArray
-from turnpoint.detectors.base import NO_TURN, Parameters, Path
+from turnpoint.arrays import FloatArray
+from turnpoint.detectors.base import Parameters, Path
+from turnpoint.detectors.crossings import dated_turns, latched
 from turnpoint.detectors.likelihood import (
     LikelihoodDetector,
     limit_in_phase,
@@ -82,14 +83,13 @@ class Phm(LikelihoodDetector):
         smoothed = kim_smoother(filtered, *parameters["transitions"])
         peak, trough = parameters["limits"]
         down, up = present & (filtered > peak), present & (1 - filtered > trough)
-        rows = np.arange(len(x))
-        recession = down[np.maximum.accumulate(np.where(down | up, rows, 0))]
+        recession = latched(down, up)
         watched = np.append(False, recession[:-1])
         return Path(
             statistic=np.where(watched, 1 - filtered, filtered),
             threshold=np.where(watched, trough, peak),
             recession=recession,
-            turn=_turns(recession, smoothed),
+            turn=dated_turns(recession, smoothed),
             probability=filtered,
             smoothed=smoothed,
         )
@@ -154,15 +154,3 @@ def _watch(parameters: Parameters, lag: int, side: int) -> HiddenMarkov:
         lowest=lowest,
         highest=highest,
     )
-
-
-def _turns(recession: BoolArray, smoothed: FloatArray) -> IntArray:
-    """At each alarm, the period before the smoothed probability crossed 0.5 since the last turn."""
-    turns = np.full(len(recession), NO_TURN)
-    last = NO_TURN
-    for alarm in np.flatnonzero(np.diff(recession, prepend=False)):
-        since = smoothed[last + 1 : alarm]
-        old_side = np.flatnonzero(since <= BORDER if recession[alarm] else since > BORDER)
-        if len(old_side):
-            turns[alarm] = last = last + 1 + old_side[-1]
-    return turns

@@ -10,9 +10,10 @@ from turnpoint.arrays import FloatArray
 from turnpoint.calibration.charts import Chart
 from turnpoint.calibration.limits import limit_for
 from turnpoint.detectors.base import Parameters
-from turnpoint.detectors.chart_pair import PEAK, TROUGH, ChartPair, OutlierLimit
+from turnpoint.detectors.chart_pair import PEAK, TROUGH, ChartPair
 from turnpoint.errors import DataError, NotReadyError
 from turnpoint.panel import Panel
+from turnpoint.prepare.outliers import OutlierLimit
 from turnpoint.prepare.residuals import Transform, recursive_residuals, transformed
 
 Shift = Annotated[float, Field(ge=0.05, le=10)]

@@ -1,22 +1,21 @@
 """The world of a simulation: a curve with one peak, its noise, and what the methods assume."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
 from turnpoint.arrays import FloatArray
 from turnpoint.calibration.monte_carlo import LONGEST_TARGET
-from turnpoint.errors import ConfigError
 from turnpoint.kernels.simulation import Process
-from turnpoint.settings import Settings, explain
+from turnpoint.settings import KeywordSettings
 
 # Beyond these, likelihood ratios leave the range of floating point.
 _SCATTERS = (1e-12, 1e12)
 _STEEPEST = 100
 
 
-class Scenario(Settings):
+class Scenario(KeywordSettings):
     """By default that of Andersson, Bock and Frisén (2001, eq. 14): quarterly log production."""
 
     slope: float = Field(default=0.0069, gt=0)
@@ -44,12 +43,6 @@ class Scenario(Settings):
     """The lag of PHM's seasonal difference."""
     smoothing: float | None = Field(default=None, gt=0, le=1)
     """λ of PHM (by default 1) and of the EWMA (by default 0.2)."""
-
-    def __init__(self, /, **settings: Any) -> None:
-        try:
-            super().__init__(**settings)
-        except ValidationError as error:
-            raise ConfigError(explain(error)) from None
 
     @model_validator(mode="after")
     def _is_one_noisy_peak(self) -> Self:

@@ -213,7 +213,7 @@ def healy_design() -> Iterator[Figure]:
 
 
 def healy_on_the_coincident_series(path: Path) -> Iterator[Figure]:
-    panel, labels = _coincident_sample(path)
+    panel, labels = coincident_sample(path)
     healy = Healy(outlier_limit=False)
     parameters = healy.fit(panel, labels)
     for phase, means in HEALY_MEANS.items():
@@ -231,7 +231,7 @@ def healy_on_the_coincident_series(path: Path) -> Iterator[Figure]:
     yield Figure("Most, the same limits", 40, max(cell.total for cell in grid))
 
 
-def _coincident_sample(path: Path) -> tuple[Panel, FloatArray]:
+def coincident_sample(path: Path) -> tuple[Panel, FloatArray]:
     import pandas as pd
 
     frame = pd.read_csv(path, skiprows=[1], index_col=0, parse_dates=True)

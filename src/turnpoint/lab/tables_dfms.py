@@ -8,10 +8,10 @@ import numpy as np
 from turnpoint.arrays import BoolArray
 from turnpoint.detectors import base
 from turnpoint.detectors.dfms import Dfms, Rule
-from turnpoint.detectors.diagnosis import delays_and_false_signals
 from turnpoint.lab.figures import Figure, Table
-from turnpoint.lab.tables_charts import _coincident_sample
+from turnpoint.lab.tables_charts import coincident_sample
 from turnpoint.months import month_number
+from turnpoint.scoring.misclassified import delays_and_false_signals
 
 FIRST_MONTH = month_number(1967, 4)
 # Delays, then false signals.
@@ -33,7 +33,7 @@ ESTIMATES = {
 
 
 def misclassified_months(file: Path) -> Iterator[Figure]:
-    panel, labels = _coincident_sample(file)
+    panel, labels = coincident_sample(file)
     scored = panel.months >= FIRST_MONTH
     parameters = Dfms().fit(panel, labels)
 
@@ -62,7 +62,7 @@ def misclassified_months(file: Path) -> Iterator[Figure]:
 
 
 def posterior_estimates(file: Path) -> Iterator[Figure]:
-    parameters = Dfms(estimator="gibbs").fit(*_coincident_sample(file))
+    parameters = Dfms(estimator="gibbs").fit(*coincident_sample(file))
     for label, (mean, deviation, name, k) in ESTIMATES.items():
         yield Figure(label, mean, float(parameters[name][k]))
         yield Figure("its deviation", deviation, float(parameters[f"{name}_sd"][k]))

@@ -72,7 +72,13 @@ def comparison_course(run: Run, plan: Plan) -> Course | None:
 
     def receive(slots: Sequence[Slot], replayed: Replayed) -> None:
         readings.extend(decision.reading for decision in replayed.decisions if decision.reading)
-        if slots[-1].day == days[-1]:
+        if slots[-1].day != days[-1]:
+            return
+        # Over fewer dates it would miss calls, and that would pass for an effect of revisions.
+        if lost := {r.day for r in edition.readings()} - {r.day for r in readings}:
+            cause = f"the newest data give no reading on {min(lost)}"
+            run.summary.notices.append(f"{edition.monitor}: revisions are not costed, as {cause}")
+        else:
             save_comparison(edition, days[-1], find_calls(readings, job.monitor.rules.confirm))
 
     return Course(job, days, receive, _lead_up(job, days[0]), readings_only=True)

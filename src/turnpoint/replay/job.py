@@ -17,6 +17,9 @@ from turnpoint.panel import Panel
 from turnpoint.replay.inputs import Input
 from turnpoint.scoring.chronology import Chronology, Turn
 
+PANELS_KEPT = 128
+"""For a detector that looks at earlier vintages on every date."""
+
 
 @dataclass(frozen=True)
 class DatedSeries:
@@ -95,13 +98,25 @@ class Job:
             panel = self._panel(day - timedelta(days=days))
             return panel if len(panel) else None
 
+        rows = tuple(series.triangle.row_on(day) for series in self.inputs)
+        if rows not in self._recent:
+            self._recent[rows] = self._lay_out(rows)
+            if len(self._recent) > PANELS_KEPT:
+                del self._recent[next(iter(self._recent))]
+        panel = self._recent[rows]
+        return Panel(panel.months, panel.values.copy(), panel.names, panel.step, earlier)
+
+    def _lay_out(self, rows: tuple[int, ...]) -> Panel:
         months, positions = self._grid
         values = np.full((len(months), len(self.inputs)), np.nan)
-        for column, series in enumerate(self.inputs):
-            if (row := series.triangle.row_on(day)) >= 0:
+        for column, (series, row) in enumerate(zip(self.inputs, rows, strict=True)):
+            if row >= 0:
                 values[positions[column], column] = series.triangle.values[row]
-        names = tuple(series.name for series in self.inputs)
-        return replace(Panel.on_grid(months, values, names), earlier=earlier)
+        return Panel.on_grid(months, values, tuple(series.name for series in self.inputs))
+
+    @cached_property
+    def _recent(self) -> dict[tuple[int, ...], Panel]:
+        return {}
 
     @cached_property
     def _grid(self) -> tuple[IntArray, list[IntArray]]:

@@ -11,6 +11,7 @@ from turnpoint.archive.vintages import load_triangle
 from turnpoint.arrays import FloatArray
 from turnpoint.months import to_days
 from turnpoint.scoring.chronology import SETTLING_MONTHS
+from turnpoint.wording import phase_name
 
 STEPS_PER_LIMIT = 100
 """Paths are drawn to a hundredth of the limit, which drops most of their tiny revisions."""
@@ -18,7 +19,7 @@ MOST_LIMITS = 4
 """A statistic is cut off at this many limits, or one crisis would flatten the rest."""
 
 
-def monitor_chart(database: Database, monitor: str) -> dict[str, Any] | None:
+def monitor_chart(database: Database, monitor: str, detector: str) -> dict[str, Any] | None:
     readings = database.arrays(
         """SELECT as_of::VARCHAR AS day, timing, recession, statistic, threshold, step,
                coalesce(probability, -1) AS probability,
@@ -36,6 +37,7 @@ def monitor_chart(database: Database, monitor: str) -> dict[str, Any] | None:
     days = readings["day"].astype("datetime64[D]")
     return {
         "name": monitor,
+        "phases": [phase_name(phase, detector) for phase in ("expansion", "recession")],
         "readings": {name: column.tolist() for name, column in readings.items()},
         "unit": limit / STEPS_PER_LIMIT,
         "changes": _packed_changes(database, monitor, days, limit / STEPS_PER_LIMIT),

@@ -28,6 +28,7 @@ def write_report(folder: Path) -> Path:
     templates.filters |= {
         "day": wording.day_in_words,
         "month": lambda day: f"{day:%B %Y}",
+        "phase": wording.phase_name,
         "percent": wording.percent,
         "number": lambda value, digits=0: "–" if value is None else f"{value:z.{digits}f}",
     }
@@ -89,7 +90,9 @@ def _scores(database: Database) -> dict[str, Any]:
 def _charts(
     database: Database, monitors: list[dict[str, Any]], series: list[dict[str, Any]]
 ) -> dict[str, Any]:
-    paths = (monitor_chart(database, m["monitor"]) for m in monitors[:MOST_MONITOR_CHARTS])
+    paths = (
+        monitor_chart(database, m["monitor"], m["detector"]) for m in monitors[:MOST_MONITOR_CHARTS]
+    )
     revisions = (revision_chart(database, s["series_id"]) for s in series[:MOST_REVISION_CHARTS])
     return {"monitors": list(filter(None, paths)), "revisions": list(filter(None, revisions))}
 

@@ -70,17 +70,18 @@ function marks(events, y, more) {
   };
 }
 
-function describe({ day, timing, recession, statistic, threshold, probability }, date) {
+function describe({ readings, phases }, date) {
+  const { day, timing, recession, statistic, threshold, probability } = readings;
   if (date < 0) return "had no reading yet";
   const figure = probability[date] >= 0
     ? `probability ${Math.round(100 * probability[date])}%`
     : `${statistic[date].toPrecision(3)} against ${threshold[date].toPrecision(3)}`;
-  return `${recession[date] ? "recession" : "expansion"} on ${day[date]}, ${figure} (${timing[date]})`;
+  return `${phases[Number(recession[date])]} on ${day[date]}, ${figure} (${timing[date]})`;
 }
 
 function drawMonitor(figure, monitor, day, range) {
   const date = lastUpTo(monitor.readings.day, day);
-  figure.querySelector(".reading").textContent = describe(monitor.readings, date);
+  figure.querySelector(".reading").textContent = describe(monitor, date);
   const path = pathOn(monitor, date);
   const line = (y, style, name) =>
     ({ x: path.x, y, mode: "lines", line: style, hovertemplate: `%{x|%b %Y}: %{y:.3~g}<extra>${name}</extra>` });

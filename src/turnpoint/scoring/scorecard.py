@@ -10,6 +10,7 @@ from turnpoint.arrays import BoolArray, FloatArray
 from turnpoint.months import last_day
 from turnpoint.replay.calls import Call, Reading
 from turnpoint.scoring.chronology import Chronology, Kind, Turn
+from turnpoint.scoring.misclassified import delays_and_false_signals
 
 PEAK_CALL_MONTHS_AFTER_TROUGH = 6
 TROUGH_CALL_MONTHS = 24
@@ -89,26 +90,17 @@ def judge_months(readings: Sequence[Reading], chronology: Chronology) -> MonthSc
     labels = chronology.labels(middles, readings[-1].day)
     known = ~np.isnan(labels)
     truth = labels[known] == 1
-    wrong = np.array([reading.recession for reading in ordered])[known] != truth
-    delays = int(_unbroken_since_turn(wrong, truth).sum())
+    said = np.array([reading.recession for reading in ordered])[known]
+    delays, false_signals = delays_and_false_signals(said, truth)
     probability = np.array([reading.probability for reading in ordered], dtype=float)[known]
     has_probability = len(truth) > 0 and not np.isnan(probability).any()
     return MonthScores(
         scored_months=len(truth),
         delay_months=delays,
-        false_signal_months=int(wrong.sum()) - delays,
+        false_signal_months=false_signals,
         brier=float(np.mean((probability - truth) ** 2)) if has_probability else None,
         auc=_auc(probability, truth) if has_probability else None,
     )
-
-
-def _unbroken_since_turn(wrong: BoolArray, truth: BoolArray) -> BoolArray:
-    """The errors that only prolong the phase before a reference turn."""
-    late = np.zeros_like(wrong)
-    for t in range(1, len(wrong)):
-        turned = truth[t] != truth[t - 1]
-        late[t] = wrong[t] and (not wrong[t - 1] if turned else late[t - 1])
-    return late
 
 
 def _auc(probability: FloatArray, truth: BoolArray) -> float | None:
