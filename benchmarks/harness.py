@@ -36,6 +36,12 @@ def speed_up(work: str, ours: float, peer: str, theirs: float, target: float) ->
     return Result(work, measured, f"{target:g} times faster", theirs / ours >= target)
 
 
+def slow_down(work: str, ours: float, peer: str, theirs: float, target: float) -> Result:
+    """A result whose target is to take at most `target` times as long as `peer`."""
+    measured = f"{duration(ours)}; {peer} {duration(theirs)}: {ours / theirs:.2f} times as long"
+    return Result(work, measured, f"at most {target:g} times as long", ours / theirs <= target)
+
+
 def duration(seconds: float) -> str:
     for unit, size in (("s", 1), ("ms", 1e-3)):
         if seconds >= size:

@@ -105,4 +105,4 @@ def revision_chart(database: Database, series_id: str) -> dict[str, Any] | None:
 
 
 def _rounded(values: FloatArray) -> FloatArray:
-    return np.round(np.clip(np.ma.filled(values, 0.0), -1e15, 1e15), 4)
+    return np.ma.filled(values, 0.0).clip(-1e15, 1e15).round(4)
