@@ -50,7 +50,10 @@ def measure() -> Iterator[Result]:
         measured = f"{ours.gigabytes:.2f} GB of memory, an archive of {megabytes:.1f} MB"
         yield Result(work, measured, "1.5 GB and 15 MB", ours.gigabytes < 1.5 and megabytes < 15)
 
-        commands = [(*TURNPOINT, "sql", QUERY, "--format", "json"), (sys.executable, "-c", DUCKDB, QUERY)]
+        commands = [
+            (*TURNPOINT, "sql", QUERY, "--format", "json"),
+            (sys.executable, "-c", DUCKDB, QUERY),
+        ]
         ours, theirs = (fastest([run(*c, folder=folder) for _ in range(10)]) for c in commands)
         assert json.loads(ours.output) == json.loads(theirs.output) != []
         yield slow_down("turnpoint sql with as_of", ours.seconds, "duckdb", theirs.seconds, 2)

@@ -11,7 +11,8 @@ from turnpoint import Workspace
 
 EMPTY_FLOW = "from prefect import flow\n@flow\ndef empty(): pass\nempty()"
 DIGEST = """SELECT (SELECT sum(hash(t)) FROM store.signal_changes t)::VARCHAR,
-    (SELECT sum(hash(t)) FROM calls t)::VARCHAR, (SELECT sum(hash(t)) FROM alarm_revisions t)::VARCHAR"""
+    (SELECT sum(hash(t)) FROM calls t)::VARCHAR,
+    (SELECT sum(hash(t)) FROM alarm_revisions t)::VARCHAR"""
 
 
 def measure() -> Iterator[Result]:
@@ -19,7 +20,9 @@ def measure() -> Iterator[Result]:
         stored = Workspace.init("us", folder / "stored")
         stored.import_files(real_data("us/coincident-vintages.csv.gz"))
         yield _cold_demo(folder)
-        run(*TURNPOINT, "demo", "--dir", "warm", folder=folder)  # Compiles, and starts Prefect once.
+        run(
+            *TURNPOINT, "demo", "--dir", "warm", folder=folder
+        )  # Compiles, and starts Prefect once.
 
         one, two = (_on_copy(stored, f"w{n}", "backfill", "--workers", n) for n in (1, 2))
         digests = [Workspace(folder / name).sql(DIGEST) for name in ("w1", "w2")]
@@ -34,7 +37,9 @@ def measure() -> Iterator[Result]:
         runs, empties = [], []
         for attempt in range(3):
             runs.append(_on_copy(Workspace(folder / "before"), f"m{attempt}", "run"))
-            empties.append(run(sys.executable, "-c", EMPTY_FLOW, folder=folder, PREFECT_LOGGING_LEVEL="ERROR"))
+            empties.append(
+                run(sys.executable, "-c", EMPTY_FLOW, folder=folder, PREFECT_LOGGING_LEVEL="ERROR")
+            )
         assert Workspace(folder / "m0").sql(DIGEST).equals(digests[0])
         ours, theirs = fastest(runs).seconds, fastest(empties).seconds
         yield slow_down("A monthly run with one new vintage", ours, "an empty flow", theirs, 1.5)

@@ -29,20 +29,27 @@ def measure() -> Iterator[Result]:
     with scratch() as folder:
         _timed(_synthetic(folder / "warm", 1, VINTAGES))  # Compiles.
         base, base_memory = _timed(_synthetic(folder / "base", SERIES, VINTAGES))
-        for what, size in (("series", (10 * SERIES, VINTAGES)), ("vintages", (SERIES, 10 * VINTAGES))):
+        for what, size in (
+            ("series", (10 * SERIES, VINTAGES)),
+            ("vintages", (SERIES, 10 * VINTAGES)),
+        ):
             large, memory = _timed(_synthetic(folder / what, *size))
             ratio = large["total"] / base["total"]
             measured = (
                 f"{duration(large['total'])} against {duration(base['total'])}: {ratio:.1f} times "
                 f"as long; {memory:.2f} GB against {base_memory:.2f}"
             )
-            yield Result(f"Import and backfill, ten times the {what}", measured, "12 times", ratio <= 12)
+            yield Result(
+                f"Import and backfill, ten times the {what}", measured, "12 times", ratio <= 12
+            )
 
         us = Workspace.init("us", folder / "us")
         us.import_files(real_data("us/coincident-vintages.csv.gz"))
         split, _ = _timed(us.folder)
         writer = split["total"] - split["tasks"]
-        measured = f"{split['count']} tasks take {duration(split['tasks'])}, the writer {duration(writer)}"
+        measured = (
+            f"{split['count']} tasks take {duration(split['tasks'])}, the writer {duration(writer)}"
+        )
         yield Result("The us backfill, by who does the work", measured, "none", True)
 
 

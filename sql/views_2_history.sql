@@ -36,20 +36,33 @@ CREATE OR REPLACE VIEW readings AS
 SELECT * EXCLUDE (edition)
 FROM history.readings SEMI JOIN store.current_editions USING (monitor, edition);
 
+-- The decision dates that have a path, numbered within each edition.
+CREATE OR REPLACE VIEW store.paths (
+    monitor, edition, as_of, timing, first_period, period, step,
+    number, -- Counts from 1
+    total -- How many the edition has
+) AS
+SELECT monitor, edition, as_of, timing, first_period, period, step,
+       row_number() OVER (PARTITION BY monitor, edition ORDER BY as_of),
+       count(*) OVER (PARTITION BY monitor, edition)
+FROM store.decisions WHERE state = 'ready';
+
 -- `signals` in every edition.
 CREATE OR REPLACE VIEW history.signals AS
-SELECT path.monitor, path.edition, path.as_of, path.period,
+WITH spells AS (
+    -- An ASOF JOIN would say this more simply, but DuckDB at times plans it as a nested loop.
+    SELECT changes.*, number AS since, coalesce(
+        lead(number) OVER (PARTITION BY monitor, edition, changes.period ORDER BY number), total + 1
+    ) AS until
+    FROM store.signal_changes AS changes JOIN store.paths USING (monitor, edition, as_of)
+)
+SELECT paths.monitor, paths.edition, paths.as_of, held.period,
        statistic, threshold, probability, smoothed,
        CASE WHEN recession THEN 'recession' ELSE 'expansion' END AS phase, timing
-FROM (
-    SELECT monitor, edition, as_of, timing,
-           unnest(generate_series(first_period::TIMESTAMP, period::TIMESTAMP, to_months(step)))::DATE
-               AS period
-    FROM store.decisions WHERE state = 'ready'
-) AS path
-ASOF JOIN store.signal_changes AS latest
-    ON path.monitor = latest.monitor AND path.edition = latest.edition
-    AND path.period = latest.period AND path.as_of >= latest.as_of;
+FROM (SELECT *, unnest(range(since, until)) AS number FROM spells) AS held
+JOIN store.paths AS paths USING (monitor, edition, number)
+WHERE held.period BETWEEN first_period AND paths.period
+    AND date_diff('month', first_period, held.period) % step = 0;
 
 -- The whole path of each monitor on each decision date. It is large: filter on monitor and as_of.
 CREATE OR REPLACE VIEW signals AS
@@ -80,18 +93,15 @@ CREATE OR REPLACE VIEW history.alarms (
     timing -- Of the first decision date
 ) AS
 WITH spells AS (
-    SELECT *, lead(as_of, 1, DATE '9999-12-31')
-        OVER (PARTITION BY monitor, edition, kind, period, turn ORDER BY as_of) AS gone_on
-    FROM store.alarm_changes
-), ready AS (
-    SELECT monitor, edition, as_of, timing FROM store.decisions WHERE state = 'ready'
+    SELECT changes.*, timing, total, coalesce(
+        lead(number) OVER (PARTITION BY monitor, edition, kind, changes.period, turn ORDER BY number),
+        total + 1
+    ) - 1 AS number
+    FROM store.alarm_changes AS changes JOIN store.paths USING (monitor, edition, as_of)
 )
-SELECT spells.monitor, spells.edition, kind, period, turn, spells.as_of, seen.as_of,
-       gone_on = DATE '9999-12-31', began.timing
-FROM spells
-JOIN ready AS began USING (monitor, edition, as_of)
-ASOF JOIN ready AS seen
-    ON spells.monitor = seen.monitor AND spells.edition = seen.edition AND gone_on > seen.as_of
+SELECT monitor, edition, kind, spells.period, turn, spells.as_of, seen.as_of,
+       number = spells.total, spells.timing
+FROM spells JOIN store.paths AS seen USING (monitor, edition, number)
 WHERE stands;
 
 -- Each signal anywhere on a path, with the decision dates over which it stood.
@@ -116,8 +126,8 @@ CREATE OR REPLACE VIEW history.parameters (
     value, -- The estimate; NULL for an input that could not be used yet
     shape
 ) AS
-SELECT monitor, edition, fitted_on, name, generate_subscripts(numbers, 1),
-       nullif(unnest(numbers), 'NaN'::DOUBLE), shape
+SELECT monitor, edition, fitted_on, name, generate_subscripts(numbers, 1) AS position,
+       nullif(unnest(numbers), 'NaN'::DOUBLE) AS value, shape
 FROM store.parameters;
 
 -- The estimates of each refit.

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import shutil
+import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -121,7 +123,7 @@ def reading(folder: Path) -> Iterator[Database]:
     path = folder / ARCHIVE_NAME
     if not path.exists():
         raise ArchiveError(f"{path} does not exist: run `turnpoint import` or `turnpoint backfill`")
-    with attached(path, read_only=True) as database:
+    with _opened_or_copied(path) as database:
         if database.format_version(path) == FORMAT_VERSION:
             yield database
             return
@@ -130,6 +132,19 @@ def reading(folder: Path) -> Iterator[Database]:
     with writing(folder):
         pass  # Opening it to write migrates it.
     with attached(path, read_only=True) as database:
+        yield database
+
+
+@contextmanager
+def _opened_or_copied(path: Path) -> Iterator[Database]:
+    """An analyst's read-write connection, DuckDB's default, locks out readers but not a copy."""
+    with ExitStack() as stack:
+        try:
+            database = stack.enter_context(attached(path, read_only=True))
+        except ArchiveError:
+            folder = stack.enter_context(tempfile.TemporaryDirectory())
+            copy = shutil.copyfile(path, Path(folder, path.name))
+            database = stack.enter_context(attached(copy, read_only=True, copy_of=path))
         yield database
 
 
