@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+COMPILE := $(BIN)/python -m compileall -q src flows tasks
 
 .PHONY: install demo test lint bench constraints
 
@@ -11,10 +12,12 @@ $(BIN)/python:
 
 .venv/.product: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) --editable .
+	$(COMPILE)
 	touch $@
 
 .venv/.tools: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) --editable '.[dask,dev]'
+	$(COMPILE)
 	touch $@ .venv/.product
 
 demo: .venv/.product

@@ -1,14 +1,15 @@
 """The tasks that may run on other processes or machines. They get arrays and return arrays."""
 
 from collections.abc import Callable
+from concurrent.futures import Executor
 from typing import Any, Generic, TypeVar
 
 from prefect import Task, task
 from prefect.cache_policies import NO_CACHE
-from threadpoolctl import threadpool_limits
 
 from turnpoint.pipeline.courses import fit_windows
 from turnpoint.pipeline.preparing import adjust_vintages
+from turnpoint.pipeline.work import on_one_thread
 from turnpoint.replay.engine import replay_block
 
 ContentT = TypeVar("ContentT")
@@ -31,10 +32,10 @@ def _as_task(function: Callable[[Any], Any]) -> Task[..., Sealed[Any]]:
         retries=1,
         timeout_seconds=TIMEOUT_SECONDS,
     )
-    def run(work: Sealed[Any]) -> Sealed[Any]:
-        # The order of a threaded sum, and so its last bit, would vary from worker to worker.
-        with threadpool_limits(1):
-            return Sealed(function(work.content))
+    def run(work: Sealed[Any], pool: Sealed[Executor] | None = None) -> Sealed[Any]:
+        if pool:
+            return Sealed(pool.content.submit(on_one_thread, function, work.content).result())
+        return Sealed(on_one_thread(function, work.content))
 
     return run
 

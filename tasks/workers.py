@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from typing import Any
 
 from prefect.futures import PrefectFuture
-from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner
+from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from turnpoint.errors import ConfigError
-from turnpoint.pipeline.work import Mapper, in_process
+from turnpoint.pipeline.work import Mapper, in_process, process_pool
 from turnpoint.tasks.compute import TASKS, Sealed
 
 TASKS_PER_WORKER = 4
@@ -23,8 +23,10 @@ def task_mapper(workers: int = 1, dask: str | None = None) -> Iterator[Mapper]:
         with _cluster(dask) as (runner, threads):
             yield _submitting_to(runner, max(threads, workers))
     elif workers > 1:
-        with ProcessPoolTaskRunner(max_workers=workers) as pool:
-            yield _submitting_to(pool, workers)
+        # Prefect's own process pool imports Prefect in every worker and, with no server set up,
+        # starts one in each. Here the tasks stay in threads, and hand over only the computing.
+        with process_pool(workers) as pool, ThreadPoolTaskRunner[Any](2 * workers) as runner:
+            yield _submitting_to(runner, workers, pool=Sealed(pool))
     else:
         yield _calling_here
 
@@ -33,12 +35,12 @@ def _calling_here(function: Callable[[Any], Any], work: Iterable[Any], /) -> Ite
     return in_process(lambda item: TASKS[function](Sealed(item)).content, work)
 
 
-def _submitting_to(runner: TaskRunner[Any], workers: int) -> Mapper:
+def _submitting_to(runner: TaskRunner[Any], workers: int, **shared: object) -> Mapper:
     def mapper(function: Callable[[Any], Any], work: Iterable[Any], /) -> Iterator[Any]:
         def ahead() -> Iterator[PrefectFuture[Any]]:
             pending: deque[PrefectFuture[Any]] = deque()
             for item in work:
-                pending.append(runner.submit(TASKS[function], {"work": Sealed(item)}))
+                pending.append(runner.submit(TASKS[function], {"work": Sealed(item)} | shared))
                 if len(pending) > TASKS_PER_WORKER * workers:
                     yield pending.popleft()
             while pending:

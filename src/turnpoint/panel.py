@@ -48,6 +48,8 @@ class Panel:
         if len(months) == 0:
             return cls(months, values, names)
         step = spacing(months)
+        if months[-1] - months[0] == step * (len(months) - 1):
+            return cls(months, values, names, step)
         grid = np.arange(months[0], months[-1] + 1, step)
         gridded = np.full((len(grid), len(names)), np.nan)
         gridded[(months - months[0]) // step] = values

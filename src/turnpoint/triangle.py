@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from turnpoint.arrays import FloatArray, IntArray, differs
+from turnpoint.arrays import FloatArray, IntArray
 
 
 class Observed(NamedTuple):
@@ -53,6 +53,7 @@ class Triangle:
         values = np.full((len(days), len(months)), np.nan)
         for row, day in enumerate(days):
             values[row, np.searchsorted(months, vintages[day].months)] = vintages[day].values
+        values += 0.0  # Turns -0.0 into 0.0, which is no revision of it.
         return cls(days, months, values)
 
     @classmethod
@@ -67,13 +68,15 @@ class Triangle:
 
     def spells(self) -> Spells:
         """In order of period, then of vintage."""
-        by_period = self.values.T
-        changed = ~np.isnan(by_period)
-        changed[:, 1:] = differs(by_period[:, 1:], by_period[:, :-1])
-        column, first = np.nonzero(changed)
+        # Bit patterns compare in one pass, and one missing value equals another.
+        bits = self.values.view(np.int64)
+        changed = np.concatenate([~np.isnan(self.values[:1]), bits[1:] != bits[:-1]])
+        first, column = np.divmod(np.flatnonzero(changed), max(len(self.months), 1))
+        order = np.argsort(column, kind="stable")
+        first, column = first[order], column[order]
         until = np.full(len(first), len(self.days))
         until[:-1] = np.where(column[1:] == column[:-1], first[1:], until[:-1])
-        value = by_period[column, first]
+        value = self.values[first, column]
         kept = ~np.isnan(value)
         return Spells(column[kept], first[kept], until[kept], value[kept])
 
@@ -101,6 +104,14 @@ class Triangle:
         """The vintages that were the newest on some day from `start` to `end`."""
         rows = slice(max(self.row_on(start), 0), self.row_on(end) + 1)
         return Triangle(self.days[rows], self.months, self.values[rows])
+
+    def is_empty_on(self, day: date) -> bool:
+        row = self.row_on(day)
+        return row < 0 or self._empty_rows[row]
+
+    @cached_property
+    def _empty_rows(self) -> list[bool]:
+        return np.isnan(self.values).all(axis=1).tolist()
 
     @cached_property
     def digests(self) -> tuple[str, ...]:

@@ -10,8 +10,8 @@ from turnpoint.replay.engine import Block, Replayed, Saved, replay_block
 from turnpoint.replay.fitting import Fit, Problem, Slot, assign_fits, attempt_fits, refit_windows
 from turnpoint.replay.job import Job
 
-# A task on another process costs about a fifth of a second, and these take a few seconds at most.
-FITS_PER_TASK = 26
+# A task on a cluster costs about a fifth of a second, and these take a few seconds at most.
+FITS_PER_TASK = 13
 DATES_PER_TASK = 500
 
 

@@ -67,11 +67,7 @@ class Job:
         return prints
 
     def absent_on(self, day: date) -> list[str]:
-        def is_absent(series: Input) -> bool:
-            row = series.triangle.row_on(day)
-            return row < 0 or bool(np.isnan(series.triangle.values[row]).all())
-
-        return [series.name for series in self.inputs if is_absent(series)]
+        return [series.name for series in self.inputs if series.triangle.is_empty_on(day)]
 
     def snapshot(self, day: date) -> Panel:
         """The inputs as published on `day`. This is the only view of the data a detector gets."""
