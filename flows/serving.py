@@ -33,7 +33,7 @@ def serve_workspace(folder: Path, schedule: Schedule, port: int) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with ExitStack() as stack:
         if not PREFECT_API_URL.value():
-            url = stack.enter_context(_local_server(port))
+            url = stack.enter_context(local_server(port))
             stack.enter_context(temporary_settings({PREFECT_API_URL: url}))
         common: dict[str, Any] = {
             "name": deployment_name(folder),
@@ -56,7 +56,7 @@ def deployment_name(folder: Path) -> str:
 
 
 @contextmanager
-def _local_server(port: int) -> Iterator[str]:
+def local_server(port: int) -> Iterator[str]:
     """Prefect's ephemeral server has no scheduler, so start a real one."""
     try:
         socket.create_server((HOST, port)).close()

@@ -10,9 +10,9 @@ from turnpoint.replay.engine import Block, Replayed, Saved, replay_block
 from turnpoint.replay.fitting import Fit, Problem, Slot, assign_fits, attempt_fits, refit_windows
 from turnpoint.replay.job import Job
 
-# A task on a cluster costs about a fifth of a second, and these take a few seconds at most.
-FITS_PER_TASK = 13
-DATES_PER_TASK = 500
+# A task costs Prefect a tenth of a second or more, and these take ten seconds at most.
+FITS_PER_TASK = 26
+DATES_PER_TASK = 800
 
 
 @dataclass
