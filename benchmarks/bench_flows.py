@@ -1,6 +1,7 @@
-"""The two flows and the demo, as whole processes, each with Prefect's ephemeral server."""
+"""The two flows and the demo, as whole processes."""
 
 import shutil
+import socket
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from benchmarks.harness import Result, duration, real_data, slow_down, speed_up
 from benchmarks.processes import TURNPOINT, Cost, fastest, run, scratch
 from turnpoint import Workspace
+from turnpoint.flows.serving import local_server
 
 EMPTY_FLOW = "from prefect import flow\n@flow\ndef empty(): pass\nempty()"
 DIGEST = """SELECT (SELECT sum(hash(t)) FROM store.signal_changes t)::VARCHAR,
@@ -33,6 +35,15 @@ def measure() -> Iterator[Result]:
         met = one.seconds <= 300 and max(one.gigabytes, two.gigabytes) < 2
         yield Result(work, measured, "five minutes and 2 GB", met)
 
+        with local_server(_free_port()) as url:
+            one, two = (
+                _on_copy(stored, f"s{n}", "backfill", "--workers", n, PREFECT_API_URL=url)
+                for n in (1, 2)
+            )
+        yield speed_up(
+            f"{work}, two workers, with a server running", two.seconds, "one", one.seconds, 1.6
+        )
+
         _on_copy(stored, "before", "backfill", "--end", "2026-02-28", "--workers", 2)
         runs, empties = [], []
         for attempt in range(3):
@@ -52,6 +63,11 @@ def _cold_demo(folder: Path) -> Result:
     return Result(work, duration(seconds), "two minutes", seconds <= 120)
 
 
-def _on_copy(original: Workspace, name: str, *arguments: object) -> Cost:
+def _on_copy(original: Workspace, name: str, *arguments: object, **environment: str) -> Cost:
     copy = shutil.copytree(original.folder, original.folder.with_name(name))
-    return run(*TURNPOINT, *arguments, "--offline", folder=copy)
+    return run(*TURNPOINT, *arguments, "--offline", folder=copy, **environment)
+
+
+def _free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]

@@ -76,7 +76,9 @@ def local_server(port: int) -> Iterator[str]:
         "--port",
         f"{port}",
     ]
-    server = subprocess.Popen([sys.executable, *command], stdin=subprocess.DEVNULL)
+    server = subprocess.Popen(
+        [sys.executable, *command], stdin=subprocess.DEVNULL, stdout=sys.stderr
+    )
     try:
         _wait_for(server, url)
         yield url

@@ -163,6 +163,7 @@ CREATE OR REPLACE VIEW status (
     since, -- Day of the last call; NULL if there has been none
     turn, probability, statistic, threshold, period, as_of, timing,
     stale_inputs, -- Inputs whose next release is overdue
+    behind, -- An input has a vintage that is newer than this reading
     note
 ) AS
 WITH newest AS (
@@ -173,20 +174,22 @@ WITH newest AS (
     SELECT monitor, max(called_on) AS called_on,
            arg_max(CASE kind WHEN 'peak' THEN 'recession' ELSE 'expansion' END, called_on) AS phase
     FROM calls GROUP BY monitor
-), overdue AS (
-    SELECT monitor, list(series_id ORDER BY series_id) AS inputs
+), data AS (
+    SELECT monitor, max(last_vintage) AS last_vintage,
+           list(series_id ORDER BY series_id) FILTER (stale) AS overdue
     FROM (SELECT monitor, unnest(inputs) AS series_id FROM store.monitors)
-    JOIN freshness USING (series_id) WHERE stale GROUP BY monitor
+    JOIN freshness USING (series_id) GROUP BY monitor
 )
 SELECT monitor, detector,
        CASE WHEN failed THEN 'failed' ELSE coalesce(state, 'not_ready') END,
        coalesce(called.phase, opening.phase), called_on,
        CASE WHEN newest.phase = coalesce(called.phase, opening.phase) THEN turn END,
        probability, statistic, threshold, period, as_of, timing,
-       coalesce(overdue.inputs, []), coalesce(monitors.note, newest.note)
+       coalesce(overdue, []), coalesce(last_vintage > as_of, false),
+       coalesce(monitors.note, newest.note)
 FROM store.monitors AS monitors
 LEFT JOIN newest USING (monitor)
 LEFT JOIN opening USING (monitor)
 LEFT JOIN called USING (monitor)
-LEFT JOIN overdue USING (monitor)
+LEFT JOIN data USING (monitor)
 ORDER BY position;

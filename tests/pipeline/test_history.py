@@ -135,7 +135,9 @@ def test_a_missing_input_is_not_ready_and_no_failure(toy):
 def test_a_run_keeps_the_start_and_a_backfill_may_extend_it(toy):
     stored = toy({f"2001-0{month}-01": [0, 1] for month in (1, 2, 3, 4)})
     assert update(stored, start="2001-02-01", end="2001-02-01").new_decisions == 1
+    assert rows(stored, "SELECT behind FROM status") == [(True,)]
     assert update(stored, start="2001-04-01").new_decisions == 2
+    assert rows(stored, "SELECT behind FROM status") == [(False,)]
     assert update(stored, "run").new_decisions == 0
     assert update(stored).new_decisions == 4
     assert texts(stored, "SELECT reason FROM editions ORDER BY edition") == [

@@ -1,5 +1,6 @@
 """What a run changed, for notifications, the Prefect artifact and the report."""
 
+from datetime import date
 from typing import Any
 
 from turnpoint.archive.database import Database
@@ -28,16 +29,21 @@ def moves_of_run(database: Database, run: int) -> list[dict[str, Any]]:
     )
 
 
-def newest_releases(database: Database, series: list[str]) -> list[dict[str, Any]]:
-    """How fresh each series is, and how many values its newest vintage added and revised."""
+def newest_releases(database: Database, series: list[str], day: date) -> list[dict[str, Any]]:
+    """How many values each series' newest vintage on `day` added and revised."""
     return database.records(
-        """SELECT series_id, last_vintage, last_period, stale,
-               count(*) FILTER (valid_to = last_vintage) AS revised,
-               count(DISTINCT period) - count(DISTINCT period) FILTER (valid_from < last_vintage)
+        """WITH newest AS (
+            SELECT series_id, max(vintage) AS vintage FROM vintages
+            WHERE list_contains(?::VARCHAR[], series_id) AND vintage <= ? GROUP BY series_id
+        )
+        SELECT series_id, vintage, max(period) AS last_period,
+               count(*) FILTER (valid_to = vintage) AS revised,
+               count(DISTINCT period) - count(DISTINCT period) FILTER (valid_from < vintage)
                    AS added
-        FROM freshness JOIN observations USING (series_id)
-        WHERE list_contains(?::VARCHAR[], series_id) GROUP BY ALL ORDER BY series_id""",
+        FROM newest JOIN observations USING (series_id)
+        WHERE valid_from <= vintage GROUP BY ALL ORDER BY series_id""",
         series,
+        day,
     )
 
 

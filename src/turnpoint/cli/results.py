@@ -59,6 +59,8 @@ def print_status(folder: Path) -> None:
         print_table(_STATUS_COLUMNS, map(_status_row, monitors))
         for note in dict.fromkeys(monitor["note"] for monitor in monitors if monitor["note"]):
             print(f"{', '.join(m['monitor'] for m in monitors if m['note'] == note)}: {note}")
+        if behind := [monitor["monitor"] for monitor in monitors if monitor["behind"]]:
+            print(f"Behind the stored vintages until the next run: {', '.join(behind)}")
         if stale := sorted({name for monitor in monitors for name in monitor["stale_inputs"]}):
             print(f"Stale, with a release overdue: {', '.join(stale)}")
         for failure in (last_run(database) or {}).get("failures", ()):

@@ -60,7 +60,7 @@ def _reason_to_start_anew(
         if late := [
             name for name, mark in prints.items() if edition.fingerprints.get(name) != mark
         ]:
-            return f"late {', '.join(late)}"
+            return f"late vintage of {', '.join(late)}"
     if days and days[0] < edition.start:
         return f"earlier start: {days[0]}"
     for day in edition.days_to_retry()[:1]:

@@ -60,10 +60,10 @@ class Job:
 
     def fingerprints(self, day: date) -> dict[str, str]:
         """Of each thing that results up to `day` depend on, by a name fit for a message."""
-        prints = {f"vintage of {s.name}": s.fingerprint(day) for s in self._series_read}
+        prints = {s.name: s.fingerprint(day) for s in self._series_read}
         if isinstance(self.reference, Chronology):
             known = self.reference.known_on(day).turns
-            prints["reference turn"] = " ".join(f"{t.kind}{t.month}@{t.known_from}" for t in known)
+            prints["the chronology"] = " ".join(f"{t.kind}{t.month}@{t.known_from}" for t in known)
         return prints
 
     def absent_on(self, day: date) -> list[str]:

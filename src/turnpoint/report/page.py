@@ -53,7 +53,9 @@ def _standing(database: Database) -> dict[str, Any]:
         "monitors": monitors,
         "ready": ready,
         "headline": ready[0] if ready else None,
-        "series": news.newest_releases(database, names),
+        "series": news.newest_releases(
+            database, names, max((m["as_of"] for m in ready), default=date.max)
+        ),
     }
 
 

@@ -54,7 +54,10 @@ def _turns_in(cells: Mapping[str, str]) -> Iterator[Turn]:
     month = _last_month(cells[column])
     if column == "quarter":
         month += 2 - month % 3
-    announced = date.fromisoformat(cells["announced"]) if cells.get("announced") else None
+    try:
+        announced = date.fromisoformat(cells["announced"]) if cells.get("announced") else None
+    except ValueError:
+        raise ValueError(f"write the day {cells['announced']!r} as in 2008-12-01") from None
     if announced and announced <= last_day(month):
         raise ValueError(f"announced on {announced}, before {cells[column]} had ended")
     yield Turn(kind, month, announced)
