@@ -162,6 +162,7 @@ CREATE OR REPLACE VIEW status (
     phase, -- The phase last called, or else the one that the first decision date set
     since, -- Day of the last call; NULL if there has been none
     turn, probability, statistic, threshold, period, as_of, timing,
+    pseudo_until, -- Last decision date that was pseudo real time, if any
     stale_inputs, -- Inputs whose next release is overdue
     behind, -- An input has a vintage that is newer than this reading
     note
@@ -169,7 +170,9 @@ CREATE OR REPLACE VIEW status (
 WITH newest AS (
     SELECT * FROM readings QUALIFY as_of = max(as_of) OVER (PARTITION BY monitor)
 ), opening AS (
-    SELECT monitor, arg_min(phase, as_of) AS phase FROM readings WHERE state = 'ready' GROUP BY 1
+    SELECT monitor, arg_min(phase, as_of) AS phase,
+           max(as_of) FILTER (timing = 'pseudo') AS pseudo_until
+    FROM readings WHERE state = 'ready' GROUP BY monitor
 ), called AS (
     SELECT monitor, max(called_on) AS called_on,
            arg_max(CASE kind WHEN 'peak' THEN 'recession' ELSE 'expansion' END, called_on) AS phase
@@ -184,7 +187,7 @@ SELECT monitor, detector,
        CASE WHEN failed THEN 'failed' ELSE coalesce(state, 'not_ready') END,
        coalesce(called.phase, opening.phase), called_on,
        CASE WHEN newest.phase = coalesce(called.phase, opening.phase) THEN turn END,
-       probability, statistic, threshold, period, as_of, timing,
+       probability, statistic, threshold, period, as_of, timing, pseudo_until,
        coalesce(overdue, []), coalesce(last_vintage > as_of, false),
        coalesce(monitors.note, newest.note)
 FROM store.monitors AS monitors

@@ -34,7 +34,7 @@ CREATE OR REPLACE VIEW scorecard (
     misclassified_months, -- Periods whose first reading had the wrong phase
     delay_months, false_signal_months, brier, auc, chronology,
     first_as_of, last_as_of,
-    timing -- The timings of the decision dates scored, joined by +
+    timing -- The weakest of the decision dates scored: `pseudo`, else `replay`, else `live`
 ) AS
 WITH turns AS (
     SELECT monitor,
@@ -50,7 +50,7 @@ WITH turns AS (
     FROM store.period_scores LEFT JOIN scorecard_turns USING (monitor) GROUP BY monitor
 ), spans AS (
     SELECT monitor, min(as_of) AS first_as_of, max(as_of) AS last_as_of,
-           array_to_string(list_sort(list(DISTINCT timing)), '+') AS timing
+           arg_min(timing, list_position(['pseudo', 'replay', 'live'], timing)) AS timing
     FROM readings WHERE state = 'ready' GROUP BY monitor
 )
 SELECT monitor, recessions, found, recessions - found, missed_troughs, false_calls,

@@ -141,6 +141,8 @@ def test_the_demo_replays_the_sample_as_pseudo_real_time(tmp_path, prefect):
     assert list(scorecard.monitor) == list(
         load_config(Workspace.init("us", tmp_path).folder).monitors
     )
+    assert set(scorecard.timing) == {"pseudo"}
+    assert "Pseudo real time" in (tmp_path / "demo/report.html").read_text("utf-8")
     assert (scorecard.found >= 4).all()
     assert set(scorecard.first_as_of) == {"1979-01-31"}
     assert "a workspace of your own" in command(tmp_path, "demo", "--dir", ".").stderr

@@ -30,7 +30,7 @@ def demo(folder: Folder = Path("demo")) -> None:
     print_status(folder)
     print_scorecard(folder)
     print(f"Report: {workspace.folder / 'report.html'}")
-    print("This is pseudo real time: today's revised data, cut by assumed publication lags.")
+    print("This is pseudo real time: revised data, cut by assumed publication lags.")
     print("For true vintages, in a new folder: turnpoint init us && turnpoint backfill")
 
 

@@ -10,7 +10,7 @@ from turnpoint.wording import describe_reading, percent, phase_name
 if TYPE_CHECKING:
     from turnpoint.archive.database import Database
 
-_STATUS_COLUMNS = ("monitor", "phase", "since", "probability", "period", "as of", "timing")
+_STATUS_COLUMNS = ("monitor", "phase", "since", "prob.", "period", "as of", "timing")
 _SCORECARD = """
     SELECT monitor, found || ' of ' || recessions AS found, false_calls AS "false calls",
            round(peak_delay_days) AS "peak delay", round(trough_delay_days) AS "trough delay",
@@ -59,6 +59,8 @@ def print_status(folder: Path) -> None:
         print_table(_STATUS_COLUMNS, map(_status_row, monitors))
         for note in dict.fromkeys(monitor["note"] for monitor in monitors if monitor["note"]):
             print(f"{', '.join(m['monitor'] for m in monitors if m['note'] == note)}: {note}")
+        if pseudo := [monitor["pseudo_until"] for monitor in monitors if monitor["pseudo_until"]]:
+            print(f"Calls up to {max(pseudo)} are pseudo real time.")
         if behind := [monitor["monitor"] for monitor in monitors if monitor["behind"]]:
             print(f"Behind the stored vintages until the next run: {', '.join(behind)}")
         if stale := sorted({name for monitor in monitors for name in monitor["stale_inputs"]}):
