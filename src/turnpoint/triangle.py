@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from hashlib import blake2b
+from hashlib import sha256
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +24,7 @@ class Observed(NamedTuple):
     def digest(self) -> str:
         # Adding zero turns -0.0 into 0.0, which compares equal and must hash so.
         content = self.months.tobytes() + (self.values + 0.0).tobytes()
-        return blake2b(content, digest_size=12).hexdigest()
+        return sha256(content).hexdigest()[:24]
 
 
 NOTHING = Observed(np.empty(0, np.int64), np.empty(0))
@@ -49,10 +49,15 @@ class Triangle:
     @classmethod
     def of(cls, vintages: Mapping[date, Observed]) -> Triangle:
         days = tuple(sorted(vintages))
-        months = np.unique(np.concatenate([NOTHING.months, *(v.months for v in vintages.values())]))
-        values = np.full((len(days), len(months)), np.nan)
-        for row, day in enumerate(days):
-            values[row, np.searchsorted(months, vintages[day].months)] = vintages[day].values
+        filled = [vintage.months for vintage in vintages.values() if len(vintage.months)]
+        first = min((months[0] for months in filled), default=0)
+        last = max((months[-1] for months in filled), default=-1)
+        # Every month gets a column at first, which spares a search for each value.
+        values = np.full((len(days), last + 1 - first), np.nan)
+        for row, day in zip(values, days, strict=True):
+            row[vintages[day].months - first] = vintages[day].values
+        used = np.flatnonzero(~np.isnan(values).all(axis=0))
+        months, values = first + used, values.take(used, axis=1)
         values += 0.0  # Turns -0.0 into 0.0, which is no revision of it.
         return cls(days, months, values)
 
@@ -111,7 +116,7 @@ class Triangle:
 
     @cached_property
     def _empty_rows(self) -> list[bool]:
-        return np.isnan(self.values).all(axis=1).tolist()
+        return [bool(empty) for empty in np.all(np.isnan(self.values), axis=1)]
 
     @cached_property
     def digests(self) -> tuple[str, ...]:
