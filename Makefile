@@ -36,7 +36,7 @@ lint: .venv/.tools
 	cp -Rs $(CURDIR)/flows $(CURDIR)/tasks $(CURDIR)/sql build/linked/turnpoint/
 	cd build/linked && ../../$(BIN)/mypy --config-file ../../pyproject.toml \
 		--cache-dir ../../.mypy_cache turnpoint benchmarks
-	cd build/linked && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+	cd build/linked && ../../$(BIN)/lint-imports ../../pyproject.toml --no-cache
 
 bench: .venv/.tools
 	$(BIN)/python -m benchmarks $(ONLY)

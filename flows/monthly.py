@@ -10,7 +10,13 @@ from turnpoint.config import load_config
 from turnpoint.errors import one_line
 from turnpoint.flows import stages
 from turnpoint.pipeline.monitoring import Update
-from turnpoint.pipeline.notifying import deliver_outbox, destinations, failure_message, queue_news
+from turnpoint.pipeline.notifying import (
+    deliver_outbox,
+    destinations,
+    failure_message,
+    queue_late_failure,
+    queue_news,
+)
 from turnpoint.pipeline.run import RunSummary, open_run
 from turnpoint.tasks.outside import send_message
 from turnpoint.tasks.workers import task_mapper
@@ -36,6 +42,7 @@ def monthly(workspace: str, as_of: date | None = None, offline: bool = False) ->
             with suppress(Exception):
                 send_message(destination, failure_message(one_line(error)))
         raise
-    stages.report(folder, run.summary)
+    if failure := stages.report(folder, run.summary):
+        queue_late_failure(folder, config.notify, failure)
     deliver_outbox(folder, config.notify, run.summary, send_message)
     return stages.conclude(folder, run.summary)

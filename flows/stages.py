@@ -17,11 +17,14 @@ def fetch(run: Run, config: Config) -> None:
             store_fetched(run, request.source, fetch_source(Sealed(request)).content)
 
 
-def report(folder: Path, summary: RunSummary) -> None:
+def report(folder: Path, summary: RunSummary) -> str | None:
+    """Write the report, or record and return why that failed."""
     try:
         publish_report(folder)
     except Exception as error:
         record_late_failure(folder, summary, f"report: {one_line(error)}")
+        return summary.failures[-1]
+    return None
 
 
 def conclude(folder: Path, summary: RunSummary) -> RunSummary:

@@ -106,3 +106,14 @@ def test_a_run_that_cannot_open_its_archive_still_tells_someone(tmp_path, inbox)
     with pytest.raises(ArchiveError, match=r"archive\.duckdb"):
         stored.run(offline=True)
     assert [title for _, title in inbox.received] == ["turnpoint: a run failed"]
+
+
+def test_a_report_that_cannot_be_written_fails_the_run_but_loses_no_call(tmp_path, inbox):
+    stored = rising(tmp_path, f'urls = ["{inbox.url}/"]')
+    (tmp_path / "report.html").mkdir()
+    with pytest.raises(RunError, match="report: IsADirectoryError"):
+        stored.run(offline=True)
+    assert [title for _, title in inbox.received] == [
+        "turnpoint: sahm calls a peak",
+        "turnpoint: a run failed",
+    ]

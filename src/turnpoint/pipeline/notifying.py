@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Callable
+from datetime import date
 from hashlib import blake2b
 from itertools import groupby
 from pathlib import Path
@@ -49,12 +50,18 @@ def queue_news(run: Run, notify: Notify) -> None:
         title = f"turnpoint: {monitor} withdrew an alarm"
         messages.append(Message(f"withdrawal {monitor} {day}", title, body))
     if run.summary.failures:
-        messages.append(failure_message("\n".join(run.summary.failures), f"{run.today}"))
+        messages.append(failure_message("\n".join(run.summary.failures)))
     runs.enqueue(run.database, messages, recipients)
 
 
-def failure_message(causes: str, day: str = "") -> Message:
-    return Message(f"failure {day} {_hash(causes)}", "turnpoint: a run failed", causes)
+def queue_late_failure(folder: Path, notify: Notify, failure: str) -> None:
+    """For a stage that comes after publishing."""
+    with writing(folder) as database:
+        runs.enqueue(database, [failure_message(failure)], destinations(notify))
+
+
+def failure_message(causes: str) -> Message:
+    return Message(f"failure {date.today()} {_hash(causes)}", "turnpoint: a run failed", causes)
 
 
 def deliver_outbox(folder: Path, notify: Notify, summary: RunSummary, send: Send) -> None:

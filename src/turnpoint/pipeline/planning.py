@@ -55,14 +55,14 @@ def _reason_to_start_anew(
     if changed := [key for key in keys if recipe.get(key) != edition.recipe.get(key)]:
         what = "method" if changed == ["version"] else "monitor"
         return f"changed {what}: {', '.join(changed)}"
+    if days and days[0] < edition.start:
+        return f"earlier start: {days[0]}"
     if edition.last_day:
         prints = job.fingerprints(edition.last_day)
         if late := [
             name for name, mark in prints.items() if edition.fingerprints.get(name) != mark
         ]:
             return f"late vintage of {', '.join(late)}"
-    if days and days[0] < edition.start:
-        return f"earlier start: {days[0]}"
     for day in edition.days_to_retry()[:1]:
         if replay(job, day, day)[0].state != "crashed":
             return f"the failure on {day} no longer occurs"
