@@ -197,3 +197,18 @@ def test_the_comparison_on_todays_data_is_scored_but_never_called(toy):
     assert texts(stored, query) == ["1 1 30.0 2001-05-10"]
     query = "SELECT delay_days, lead_days FROM scorecard_turns"
     assert texts(stored, query) == ["40 200"]
+
+
+def test_a_backfill_that_ends_inside_a_longer_history_still_costs_the_revisions(toy):
+    stored = toy(
+        {
+            "2001-02-01": [0, 1],
+            "2001-04-10": [0, 1, 1],
+            "2001-05-10": [0, 1, -1, -1],
+            "2001-06-10": [0, 1, -1, -1, -1],
+        }
+    )
+    update(stored, "run")
+    assert update(stored, end="2001-05-31").notices == []
+    query = "SELECT peak_cost_days, data_of FROM scorecard_revisions"
+    assert texts(stored, query) == ["30.0 2001-05-10"]

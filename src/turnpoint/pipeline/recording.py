@@ -75,7 +75,8 @@ def comparison_course(run: Run, plan: Plan) -> Course | None:
         if slots[-1].day != days[-1]:
             return
         # Over fewer dates it would miss calls, and that would pass for an effect of revisions.
-        if lost := {r.day for r in edition.readings()} - {r.day for r in readings}:
+        compared = {r.day for r in edition.readings() if r.day <= days[-1]}
+        if lost := compared - {r.day for r in readings}:
             cause = f"the newest data give no reading on {min(lost)}"
             run.summary.notices.append(f"{edition.monitor}: revisions are not costed, as {cause}")
         else:
