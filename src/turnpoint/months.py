@@ -49,3 +49,8 @@ def spacing(months: IntArray) -> int:
 def period_length(months: IntArray) -> int:
     """Months that each period covers: 3 if all start a quarter, 12 if all start a year."""
     return int(np.gcd.reduce(months, initial=12)) if len(months) > 1 else 1
+
+
+def middle_months(months: IntArray, step: int | IntArray) -> IntArray:
+    """The month whose reference phase stands for each period of `step` months."""
+    return months + (step - 1) // 2

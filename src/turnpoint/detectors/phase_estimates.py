@@ -11,6 +11,7 @@ import numpy as np
 from turnpoint.arrays import BoolArray, FloatArray
 from turnpoint.errors import DataError, NotReadyError
 from turnpoint.panel import Panel
+from turnpoint.prepare.dummies import MAD_TO_DEVIATION
 from turnpoint.prepare.transforms import differences, log_levels
 
 MIN_YEARS = 5
@@ -18,7 +19,6 @@ OUTLIER_DEVIATIONS = 4.0
 ORDINARY_SHARE = 0.95
 # The paper asks a new sign to last two quarters.
 SHORTEST_PHASE_MONTHS = 6
-_MAD_TO_SD = 1.4826
 _ROUNDING_ERROR = 1e-10
 
 
@@ -114,7 +114,7 @@ def _growth_bound(growth: FloatArray) -> FloatArray:
     same up and down, and never cuts what one period in twenty has reached.
     """
     centre = np.median(growth)
-    spread = _MAD_TO_SD * np.median(np.abs(growth - centre))
+    spread = MAD_TO_DEVIATION * np.median(np.abs(growth - centre))
     # A coarsely rounded series can have more than half of its growth rates equal.
     spread = spread if spread > _ROUNDING_ERROR else growth.std()
     ordinary = np.quantile(np.abs(growth), ORDINARY_SHARE, method="lower")

@@ -12,7 +12,7 @@ import numpy as np
 from turnpoint.arrays import FloatArray, IntArray
 from turnpoint.config import Monitor
 from turnpoint.errors import NotReadyError
-from turnpoint.months import period_length
+from turnpoint.months import middle_months, period_length
 from turnpoint.panel import Panel
 from turnpoint.replay.inputs import Input
 from turnpoint.scoring.chronology import Chronology, Turn
@@ -85,7 +85,7 @@ class Job:
         """The reference phase in the middle of each period, as far as it was known on `day`."""
         if self.reference is None:
             return np.full(len(panel), np.nan)
-        return self.reference.known_on(day).labels(panel.months + (panel.step - 1) // 2, day)
+        return self.reference.known_on(day).labels(middle_months(panel.months, panel.step), day)
 
     def _panel(self, day: date) -> Panel:
         def earlier(days: int) -> Panel | None:

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from turnpoint.arrays import BoolArray, FloatArray
-from turnpoint.months import last_day
+from turnpoint.months import last_day, middle_months
 from turnpoint.replay.calls import Call, Reading
 from turnpoint.scoring.chronology import Chronology, Kind, Turn
 from turnpoint.scoring.misclassified import delays_and_false_signals
@@ -86,8 +86,8 @@ def judge_months(readings: Sequence[Reading], chronology: Chronology) -> MonthSc
     """Score each period by the reading of the first decision date on which it was the newest."""
     first_readings = {reading.period: reading for reading in reversed(readings)}
     ordered = [first_readings[period] for period in sorted(first_readings)]
-    middles = np.array([reading.period + (reading.step - 1) // 2 for reading in ordered])
-    labels = chronology.labels(middles, readings[-1].day)
+    periods, steps = np.array([(reading.period, reading.step) for reading in ordered]).T
+    labels = chronology.labels(middle_months(periods, steps), readings[-1].day)
     known = ~np.isnan(labels)
     truth = labels[known] == 1
     said = np.array([reading.recession for reading in ordered])[known]
