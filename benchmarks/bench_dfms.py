@@ -6,7 +6,7 @@ import numpy as np
 from statsmodels.tsa.statespace.dynamic_factor import DynamicFactor
 
 from benchmarks.harness import Result, best_seconds, speed_up
-from turnpoint.kernels.kim import FactorModel, log_densities
+from turnpoint.detectors.dfms.kim import FactorModel, log_densities
 
 SERIES = 4
 MODEL = FactorModel(

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from benchmarks.harness import Result, SkippedError, best_seconds, speed_up
-from turnpoint.detectors.tpi_estimation import Sample, starts
-from turnpoint.kernels import survey_chain
-from turnpoint.kernels.survey_chain import STATES, STAYS
+from turnpoint.detectors.tpi import survey_chain
+from turnpoint.detectors.tpi.estimation import Sample, starts
+from turnpoint.detectors.tpi.survey_chain import STATES, STAYS
 
 MONTHS, BALANCES = 560, 26
 # hmmlearn checks its input once a fit, so a fit of many iterations is fairer to it.

@@ -10,11 +10,11 @@ from datetime import timedelta
 import numpy as np
 from scipy.signal import lfilter
 
-from turnpoint.arrays import FloatArray
-from turnpoint.months import last_day
+from turnpoint.core.arrays import FloatArray
+from turnpoint.core.chronology import Chronology, Turn
+from turnpoint.core.periods import last_day
+from turnpoint.core.triangle import Triangle
 from turnpoint.replay.inputs import Input
-from turnpoint.scoring.chronology import Chronology, Turn
-from turnpoint.triangle import Triangle
 
 MONTHS, UNPUBLISHED_MONTHS = 720, 120
 NAMES = ("PAYEMS", "INDPRO", "CMRMTSPLx", "W875RX1", "UNRATE")

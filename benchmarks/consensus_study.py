@@ -17,18 +17,18 @@ import numpy as np
 from benchmarks.consensus_economies import NAMES, simulate
 from benchmarks.harness import SkippedError, real_data
 from turnpoint.config import Monitor, MonitorRules
+from turnpoint.core.chronology import Chronology, Kind
+from turnpoint.core.periods import month_name, month_number
+from turnpoint.core.triangle import Observed, Triangle
 from turnpoint.detectors.base import Detector
-from turnpoint.detectors.consensus import Consensus
-from turnpoint.months import month_name, month_number
+from turnpoint.detectors.consensus.consensus import Consensus
+from turnpoint.files.reader import read_paths
 from turnpoint.replay.calls import find_calls
 from turnpoint.replay.engine import replay
 from turnpoint.replay.inputs import Input
 from turnpoint.replay.job import Job
-from turnpoint.scoring.chronology import Chronology, Kind
 from turnpoint.scoring.committees import COMMITTEES
 from turnpoint.scoring.scorecard import Verdict, judge_calls
-from turnpoint.sources.files.reader import read_paths
-from turnpoint.triangle import Observed, Triangle
 
 Inputs = Mapping[str, Input]
 Rows = Iterator[Sequence[object]]

@@ -12,11 +12,11 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator, model_validator
 
+from turnpoint.core.validation import Settings
 from turnpoint.detectors.base import Detector
 from turnpoint.detectors.registry import detector_class
 from turnpoint.errors import ConfigError
-from turnpoint.settings import Settings
-from turnpoint.sources.settings import Origin, SourceName, SourceSettings
+from turnpoint.sources.origin import Origin, SourceName, SourceSettings
 
 CONFIG_NAME = "turnpoint.toml"
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Literal
 
 from turnpoint.config import CONFIG_NAME, load_config
 from turnpoint.errors import ConfigError
-from turnpoint.sources.files.options import ReadOptions
+from turnpoint.files.options import ReadOptions
 
 if TYPE_CHECKING:
     import pandas as pd

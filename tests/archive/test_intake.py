@@ -10,9 +10,9 @@ from turnpoint.archive import intake
 from turnpoint.archive.intake import Intake
 from turnpoint.archive.publishing import writing
 from turnpoint.archive.vintages import load_triangle
+from turnpoint.core.periods import first_day
+from turnpoint.core.vintage import Vintage
 from turnpoint.errors import DataError
-from turnpoint.months import first_day
-from turnpoint.sources.vintage import Vintage
 
 TODAY = date(2010, 6, 15)
 JAN, FEB, MAR, APR = (date(2010, month, 5) for month in (1, 2, 3, 4))

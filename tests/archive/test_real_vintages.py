@@ -8,7 +8,7 @@ import pytest
 
 from support.workspaces import rows, workspace
 from turnpoint.archive.database import reading
-from turnpoint.months import last_day, month_number, to_days
+from turnpoint.core.periods import last_day, month_number, to_days
 
 
 @pytest.mark.parametrize(

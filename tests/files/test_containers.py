@@ -10,8 +10,8 @@ import pytest
 
 from support.files import FRED_MD, read, summary, vintages, workbook, zipped
 from turnpoint.errors import DataError
-from turnpoint.sources import limits
-from turnpoint.sources.files.reader import read_paths
+from turnpoint.files import limits
+from turnpoint.files.reader import read_paths
 
 FILES = {
     "2008-rev-09-md.csv": FRED_MD.replace("2.5", "2.75"),

@@ -3,9 +3,9 @@ from datetime import date, timedelta
 import pytest
 
 from support.files import read
+from turnpoint.core.periods import month_name
 from turnpoint.errors import DataError
-from turnpoint.months import month_name
-from turnpoint.sources.files.periods import parse_period
+from turnpoint.files.periods import parse_period
 
 SPELLINGS = {
     "2008-09": [

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from support.files import history
-from turnpoint.months import to_months
-from turnpoint.sources.files import fred_md
-from turnpoint.sources.files.reader import read_paths
+from turnpoint.core.periods import to_months
+from turnpoint.files.formats import fred_md
+from turnpoint.files.reader import read_paths
 
 VINTAGE_COUNTS = {
     "us/alfred/GDPC1_2_Vintages_Starting_1991_12_04.txt": ("GDPC1", "alfred", 352),

@@ -15,10 +15,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.files import FRED_MD, read, vintages, workbook, zipped
+from turnpoint.core.periods import first_day, month_name
 from turnpoint.errors import ConfigError, DataError
-from turnpoint.months import first_day, month_name
-from turnpoint.sources.files import text
-from turnpoint.sources.files.values import convert_quickly, parse_number
+from turnpoint.files import text
+from turnpoint.files.values import convert_quickly, parse_number
 
 PERIOD_STYLES = [
     *map(

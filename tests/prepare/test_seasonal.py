@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from turnpoint.core.periods import to_months
 from turnpoint.errors import DataError, NotReadyError
-from turnpoint.months import to_months
 from turnpoint.prepare import x13
 from turnpoint.prepare.seasonal import adjust
 

@@ -5,9 +5,9 @@ import pytest
 
 from turnpoint.archive.database import reading
 from turnpoint.archive.vintages import load_triangle
-from turnpoint.months import month_number
+from turnpoint.core.periods import month_number
+from turnpoint.core.triangle import Observed, Triangle
 from turnpoint.replay.inputs import Input, fill_holes
-from turnpoint.triangle import Observed, Triangle
 
 nan = np.nan
 

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from turnpoint.core.periods import month_number, to_months
 from turnpoint.errors import DataError, NotReadyError
-from turnpoint.months import month_number, to_months
 from turnpoint.scoring.dating import date_turns
 
 METHODS = ["growth_cycle", "bry_boschan"]

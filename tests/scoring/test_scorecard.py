@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 from scipy.stats import mannwhitneyu
 
+from turnpoint.core.periods import first_day, last_day, month_number
 from turnpoint.errors import DataError
-from turnpoint.months import first_day, last_day, month_number
+from turnpoint.files.turns import read_turns
 from turnpoint.replay.calls import Call, Reading
 from turnpoint.scoring.committees import COMMITTEES
 from turnpoint.scoring.scorecard import judge_calls, judge_months
-from turnpoint.scoring.turns_file import read_turns
 
 NBER = COMMITTEES["nber"]
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from turnpoint.kernels.kim import FactorModel
+from turnpoint.detectors.dfms.kim import FactorModel
 
 TRUTH = FactorModel(
     loadings=np.array([0.45, 0.5, 0.35, 0.3]),

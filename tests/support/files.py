@@ -5,9 +5,9 @@ from io import BytesIO
 
 import openpyxl
 
-from turnpoint.months import month_name
-from turnpoint.sources.files.options import ReadOptions
-from turnpoint.sources.files.reader import read_bytes
+from turnpoint.core.periods import month_name
+from turnpoint.files.options import ReadOptions
+from turnpoint.files.reader import read_bytes
 
 FRED_MD = "sasdate,RPI,INDPRO\nTransform:,5,5\n7/1/2008,1.5,110\n8/1/2008,2.5,\n,,\n"
 

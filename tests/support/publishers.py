@@ -21,10 +21,10 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import parse_qsl, unquote, urlsplit
 
-from turnpoint.months import first_day, month_number
+from turnpoint.core.periods import first_day, month_number
+from turnpoint.core.vintage import Vintage
 from turnpoint.sources.fetch import Failure, Receipt, Request, fetcher
-from turnpoint.sources.settings import Origin, SourceSettings
-from turnpoint.sources.vintage import Vintage
+from turnpoint.sources.origin import Origin, SourceSettings
 
 KEY = "0123456789abcdef0123456789abcdef"
 WEB_PAGE = b"<!DOCTYPE html>\n<html><head><title>Page not found</title></head></html>\n"

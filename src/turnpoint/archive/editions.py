@@ -13,8 +13,8 @@ import numpy as np
 import pyarrow as pa
 
 from turnpoint.archive.database import Database
+from turnpoint.core.periods import first_day, to_days
 from turnpoint.detectors.base import Trace
-from turnpoint.months import first_day, to_days
 from turnpoint.replay.alarms import Revision
 from turnpoint.replay.calls import Call, Reading
 from turnpoint.replay.engine import SIGNAL_COLUMNS, Decision, Saved

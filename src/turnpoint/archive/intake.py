@@ -10,10 +10,10 @@ import numpy as np
 
 from turnpoint.archive.database import Database
 from turnpoint.archive.vintages import Entry, as_lists, catalogue, load_triangle, rewrite_after
+from turnpoint.core.periods import month_name, month_of
+from turnpoint.core.triangle import Observed, Triangle
+from turnpoint.core.vintage import Vintage
 from turnpoint.errors import DataError
-from turnpoint.months import month_name, month_of
-from turnpoint.sources.vintage import Vintage
-from turnpoint.triangle import Observed, Triangle
 
 BATCH_VALUES = 30_000_000
 """Values held in memory at a time, whatever the size of the import."""

@@ -8,8 +8,8 @@ import numpy as np
 
 from turnpoint.archive.database import Database
 from turnpoint.archive.vintages import as_lists
-from turnpoint.months import to_months
-from turnpoint.triangle import Observed
+from turnpoint.core.periods import to_months
+from turnpoint.core.triangle import Observed
 
 
 @dataclass(frozen=True)

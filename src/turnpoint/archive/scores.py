@@ -5,9 +5,9 @@ from datetime import date
 
 from turnpoint.archive.database import Database
 from turnpoint.archive.editions import Edition, period_day
-from turnpoint.months import first_day
+from turnpoint.core.chronology import Chronology
+from turnpoint.core.periods import first_day
 from turnpoint.replay.calls import Call
-from turnpoint.scoring.chronology import Chronology
 from turnpoint.scoring.scorecard import MonthScores, Verdict
 
 

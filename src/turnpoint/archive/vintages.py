@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 
 from turnpoint.archive.database import Database
-from turnpoint.months import to_days, to_months
+from turnpoint.core.periods import to_days, to_months
+from turnpoint.core.triangle import Observed, Spells, Triangle
 from turnpoint.sources.fetch import Receipt
-from turnpoint.triangle import Observed, Spells, Triangle
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from turnpoint.arrays import FloatArray
+from turnpoint.core.arrays import FloatArray
 from turnpoint.errors import DataError, NotReadyError
 
 FEWEST_VALUES = 24

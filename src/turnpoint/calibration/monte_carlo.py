@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from turnpoint.arrays import FloatArray, IntArray
+from turnpoint.calibration.kernels.simulation import NEVER, Process, simulate_block
+from turnpoint.calibration.kernels.surveillance import Watch, workspace
 from turnpoint.calibration.target import FalseAlarmTarget
+from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.errors import ConfigError
-from turnpoint.kernels.simulation import NEVER, Process, simulate_block
-from turnpoint.kernels.surveillance import Watch, workspace
 
 RUNS_PER_BLOCK = 5000
 LONGEST_TARGET = 10_000

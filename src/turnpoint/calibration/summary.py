@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from turnpoint.arrays import FloatArray
 from turnpoint.calibration.approximations import (
     pollak_arl,
     pollak_limit,
@@ -14,6 +13,7 @@ from turnpoint.calibration.charts import Chart, CusumChart, ShiryaevRobertsChart
 from turnpoint.calibration.limits import limit_for, median, rough_arl, run_length_by_limit
 from turnpoint.calibration.quadrature import LONGEST_ARL
 from turnpoint.calibration.target import FalseAlarmTarget
+from turnpoint.core.arrays import FloatArray
 from turnpoint.errors import ConfigError
 
 Summary = dict[str, float | str]

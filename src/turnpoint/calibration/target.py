@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from turnpoint.settings import Settings
+from turnpoint.core.validation import Settings
 
 
 class FalseAlarmTarget(Settings):

@@ -14,7 +14,7 @@ from turnpoint.errors import ConfigError, DataError
 if TYPE_CHECKING:
     from turnpoint.calibration.summary import Summary
     from turnpoint.calibration.target import FalseAlarmTarget
-    from turnpoint.panel import Panel
+    from turnpoint.core.panel import Panel
 
 RESIDUAL_CHARTS = ("cusum", "shiryaev_roberts", "ewma")
 SIMULATED = ("srlin", "lrlin", "msr", "phm")
@@ -129,8 +129,8 @@ def _residual_chart(
     name: str, target: "FalseAlarmTarget", settings: dict[str, Any], panel: "Panel | None"
 ) -> "Summary":
     from turnpoint.calibration.summary import bootstrap_summary, gaussian_summary
+    from turnpoint.detectors.charts.residual_chart import ResidualChart
     from turnpoint.detectors.registry import detector_class
-    from turnpoint.detectors.residual_chart import ResidualChart
 
     given = {key: value for key, value in settings.items() if value is not None}
     detector = detector_class(name)(**target.model_dump(), **given)
@@ -145,7 +145,7 @@ def _residual_chart(
 
 def _healy(target: "FalseAlarmTarget", distance: float) -> "Summary":
     from turnpoint.calibration.summary import gaussian_summary
-    from turnpoint.detectors.cusum import Cusum
+    from turnpoint.detectors.charts.cusum import Cusum
 
     chart = Cusum(shift=distance).chart({})
     return {"shift": distance, **gaussian_summary(chart, target, unit=distance)}
@@ -160,9 +160,9 @@ def _simulated(name: str, target: "FalseAlarmTarget", shift: float | None) -> "S
 def _newest_vintage(path: Path, series: str | None) -> "Panel":
     from datetime import date
 
-    from turnpoint.panel import Panel
-    from turnpoint.sources.files.reader import read_paths
-    from turnpoint.sources.vintage import Vintage
+    from turnpoint.core.panel import Panel
+    from turnpoint.core.vintage import Vintage
+    from turnpoint.files.reader import read_paths
 
     newest: dict[str, Vintage] = {}
     for vintage in read_paths([path], only=None if series is None else {series}):

@@ -13,7 +13,7 @@ from turnpoint.cli.options import Folder
 from turnpoint.cli.output import print_table
 
 if TYPE_CHECKING:
-    from turnpoint.detectors.diagnosis import Finding, Misclassified
+    from turnpoint.detectors.charts.diagnosis import Finding, Misclassified
 
 SIGNIFICANCE = 0.05
 # What a p-value under `SIGNIFICANCE` says, and what a larger one says.
@@ -33,8 +33,8 @@ def diagnose(
     output: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
 ) -> None:
     """Test a monitor's inputs for a unit root and its residuals for autocorrelation."""
-    from turnpoint.detectors.diagnosis import check_inputs, healy_grid
-    from turnpoint.detectors.healy import Healy
+    from turnpoint.detectors.charts.diagnosis import check_inputs, healy_grid
+    from turnpoint.detectors.charts.healy import Healy
     from turnpoint.pipeline.inspect import monitor_snapshot
 
     detector, panel, labels = monitor_snapshot(folder, monitor, as_of.date() if as_of else None)

@@ -22,7 +22,7 @@ def _day(text: str) -> Any:
 
 def demo(folder: Folder = Path("demo")) -> None:
     """Replay the US monitors from 1979 on an embedded sample. Needs no network."""
-    from turnpoint.demo import prepare_demo
+    from turnpoint.cli.demo import prepare_demo
 
     print("Replaying from 1979. The first time, this also compiles the detectors.", flush=True)
     workspace = prepare_demo(folder)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from turnpoint.cli.options import Folder
 from turnpoint.cli.output import print_table
-from turnpoint.wording import describe_reading, percent, phase_name
+from turnpoint.report.wording import describe_reading, percent, phase_name
 
 if TYPE_CHECKING:
     from turnpoint.archive.database import Database

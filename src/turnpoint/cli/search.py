@@ -21,8 +21,8 @@ def search(
     from pydantic import SecretStr
 
     from turnpoint.config import CONFIG_NAME, load_config
-    from turnpoint.sources.publishers.fred_search import NOTICE, Match, find_series
-    from turnpoint.sources.settings import SourceSettings
+    from turnpoint.sources.fred_search import NOTICE, Match, find_series
+    from turnpoint.sources.origin import SourceSettings
 
     in_workspace = folder != Path() or (folder / CONFIG_NAME).exists()
     settings = load_config(folder).sources.get("alfred") if in_workspace else None

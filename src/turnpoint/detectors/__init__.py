@@ -5,23 +5,23 @@
 
 from typing import TYPE_CHECKING, Any
 
+from turnpoint.core.panel import Panel
 from turnpoint.detectors.base import NO_TURN, Detector, Parameters, Path
 from turnpoint.detectors.registry import BUILT_IN, detector_class
-from turnpoint.panel import Panel
 
 if TYPE_CHECKING:
-    from turnpoint.detectors.consensus import Consensus
-    from turnpoint.detectors.cusum import Cusum
-    from turnpoint.detectors.dfms import Dfms
-    from turnpoint.detectors.ewma import Ewma
-    from turnpoint.detectors.healy import Healy
-    from turnpoint.detectors.lrlin import LrLin
-    from turnpoint.detectors.msr import Msr
-    from turnpoint.detectors.phm import Phm
-    from turnpoint.detectors.sahm import Sahm
-    from turnpoint.detectors.shiryaev_roberts import ShiryaevRoberts
-    from turnpoint.detectors.srlin import SrLin
-    from turnpoint.detectors.tpi import Tpi
+    from turnpoint.detectors.charts.cusum import Cusum
+    from turnpoint.detectors.charts.ewma import Ewma
+    from turnpoint.detectors.charts.healy import Healy
+    from turnpoint.detectors.charts.shiryaev_roberts import ShiryaevRoberts
+    from turnpoint.detectors.consensus.consensus import Consensus
+    from turnpoint.detectors.dfms.dfms import Dfms
+    from turnpoint.detectors.likelihood.lrlin import LrLin
+    from turnpoint.detectors.likelihood.msr import Msr
+    from turnpoint.detectors.likelihood.phm import Phm
+    from turnpoint.detectors.likelihood.srlin import SrLin
+    from turnpoint.detectors.rules.sahm import Sahm
+    from turnpoint.detectors.tpi.tpi import Tpi
 
 __all__ = [
     "NO_TURN",
@@ -45,7 +45,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    for key, class_name in BUILT_IN.items():
+    for key, (_, class_name) in BUILT_IN.items():
         if class_name == name:
             return detector_class(key)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

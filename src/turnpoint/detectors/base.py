@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from turnpoint.arrays import BoolArray, FloatArray, IntArray, differs
+from turnpoint.core.arrays import BoolArray, FloatArray, IntArray, differs
+from turnpoint.core.panel import Panel
+from turnpoint.core.periods import to_days
+from turnpoint.core.validation import KeywordSettings
 from turnpoint.errors import ConfigError, DataError, NotReadyError
-from turnpoint.months import to_days
-from turnpoint.panel import Panel
-from turnpoint.settings import KeywordSettings
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,20 +6,21 @@ from importlib.metadata import entry_points
 from turnpoint.detectors.base import Detector
 from turnpoint.errors import ConfigError
 
-# Each lives in the module of its name, imported on demand so that a command pays only for its own.
+# The family's folder and the class. Each lives in the module of its name, which is imported on
+# demand so that a command pays only for its own.
 BUILT_IN = {
-    "consensus": "Consensus",
-    "cusum": "Cusum",
-    "dfms": "Dfms",
-    "ewma": "Ewma",
-    "healy": "Healy",
-    "lrlin": "LrLin",
-    "msr": "Msr",
-    "phm": "Phm",
-    "sahm": "Sahm",
-    "shiryaev_roberts": "ShiryaevRoberts",
-    "srlin": "SrLin",
-    "tpi": "Tpi",
+    "consensus": ("consensus", "Consensus"),
+    "cusum": ("charts", "Cusum"),
+    "dfms": ("dfms", "Dfms"),
+    "ewma": ("charts", "Ewma"),
+    "healy": ("charts", "Healy"),
+    "lrlin": ("likelihood", "LrLin"),
+    "msr": ("likelihood", "Msr"),
+    "phm": ("likelihood", "Phm"),
+    "sahm": ("rules", "Sahm"),
+    "shiryaev_roberts": ("charts", "ShiryaevRoberts"),
+    "srlin": ("likelihood", "SrLin"),
+    "tpi": ("tpi", "Tpi"),
 }
 ENTRY_POINT_GROUP = "turnpoint.detectors"
 
@@ -30,7 +31,8 @@ def detector_names() -> list[str]:
 
 def detector_class(name: str) -> type[Detector]:
     if name in BUILT_IN:
-        return getattr(import_module(f"turnpoint.detectors.{name}"), BUILT_IN[name])
+        family, class_name = BUILT_IN[name]
+        return getattr(import_module(f"turnpoint.detectors.{family}.{name}"), class_name)
     for entry_point in entry_points(group=ENTRY_POINT_GROUP, name=name):
         return entry_point.load()
     raise ConfigError(f"detector: {name!r} is unknown; choose from {', '.join(detector_names())}")

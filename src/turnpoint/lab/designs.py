@@ -8,7 +8,15 @@ from typing import Literal
 
 import numpy as np
 
-from turnpoint.arrays import IntArray
+from turnpoint.calibration.kernels.simulation import NEVER, Process
+from turnpoint.calibration.kernels.surveillance import (
+    CusumChart,
+    EwmaChart,
+    HiddenMarkov,
+    ShiryaevRobertsChart,
+    Watch,
+)
+from turnpoint.calibration.kernels.turn_ratios import BentLine, Unimodal
 from turnpoint.calibration.monte_carlo import (
     HORIZON_IN_MEANS,
     LONGEST_TARGET,
@@ -17,17 +25,9 @@ from turnpoint.calibration.monte_carlo import (
     simulated_limit,
 )
 from turnpoint.calibration.target import FalseAlarmTarget
-from turnpoint.detectors.likelihood import log_odds_of, probability_of
+from turnpoint.core.arrays import IntArray
+from turnpoint.detectors.likelihood.base import log_odds_of, probability_of
 from turnpoint.errors import ConfigError
-from turnpoint.kernels.simulation import NEVER, Process
-from turnpoint.kernels.surveillance import (
-    CusumChart,
-    EwmaChart,
-    HiddenMarkov,
-    ShiryaevRobertsChart,
-    Watch,
-)
-from turnpoint.kernels.turn_ratios import BentLine, Unimodal
 from turnpoint.lab import measures
 from turnpoint.lab.scenario import Scenario
 

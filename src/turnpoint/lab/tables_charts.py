@@ -8,22 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from turnpoint.arrays import FloatArray, IntArray
 from turnpoint.calibration.approximations import pollak_limit, siegmund_arl
 from turnpoint.calibration.charts import CusumChart, EwmaChart, ExactChart, ShiryaevRobertsChart
 from turnpoint.calibration.diagnostics import dickey_fuller, phillips_perron
 from turnpoint.calibration.limits import limit_for, optimal_ewma
 from turnpoint.calibration.target import FalseAlarmTarget
-from turnpoint.detectors.chart_pair import PEAK, TROUGH
-from turnpoint.detectors.cusum import Cusum
-from turnpoint.detectors.diagnosis import healy_grid
-from turnpoint.detectors.ewma import Ewma
-from turnpoint.detectors.healy import Healy, mahalanobis
-from turnpoint.detectors.residual_chart import ResidualChart
-from turnpoint.detectors.shiryaev_roberts import ShiryaevRoberts
+from turnpoint.core.arrays import FloatArray, IntArray
+from turnpoint.core.panel import Panel
+from turnpoint.core.periods import month_name, month_of
+from turnpoint.detectors.charts.chart_pair import PEAK, TROUGH
+from turnpoint.detectors.charts.cusum import Cusum
+from turnpoint.detectors.charts.diagnosis import healy_grid
+from turnpoint.detectors.charts.ewma import Ewma
+from turnpoint.detectors.charts.healy import Healy, mahalanobis
+from turnpoint.detectors.charts.residual_chart import ResidualChart
+from turnpoint.detectors.charts.shiryaev_roberts import ShiryaevRoberts
 from turnpoint.lab.figures import Figure, Table
-from turnpoint.months import month_name, month_of
-from turnpoint.panel import Panel
 from turnpoint.scoring.committees import COMMITTEES
 
 AS_IN_PAPER: dict[str, Any] = {

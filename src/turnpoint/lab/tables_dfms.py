@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from turnpoint.arrays import BoolArray
+from turnpoint.core.arrays import BoolArray
+from turnpoint.core.periods import month_number
 from turnpoint.detectors import base
-from turnpoint.detectors.dfms import Dfms, Rule
+from turnpoint.detectors.dfms.dfms import Dfms, Rule
 from turnpoint.lab.figures import Figure, Table
 from turnpoint.lab.tables_charts import coincident_sample
-from turnpoint.months import month_number
 from turnpoint.scoring.misclassified import delays_and_false_signals
 
 FIRST_MONTH = month_number(1967, 4)

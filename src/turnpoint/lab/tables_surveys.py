@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from turnpoint.arrays import FloatArray
-from turnpoint.detectors.tpi import Tpi
+from turnpoint.core.arrays import FloatArray
+from turnpoint.core.periods import to_months
+from turnpoint.detectors.tpi.tpi import Tpi
 from turnpoint.lab.figures import Figure, Table
-from turnpoint.months import to_months
 from turnpoint.prepare.seasonal import Method, adjust
 
 BALANCES = "france/balances-2022-12.csv"

@@ -9,12 +9,12 @@ from turnpoint.archive.intake import Intake
 from turnpoint.archive.publishing import PRIVATE_FOLDER
 from turnpoint.archive.vintages import load_receipts, save_receipts, stored_days
 from turnpoint.config import Config
+from turnpoint.core.vintage import Vintage
+from turnpoint.files.options import ReadOptions
+from turnpoint.pipeline.progress import progress_bar
 from turnpoint.pipeline.run import Run, RunSummary, open_run
-from turnpoint.progress import progress_bar
 from turnpoint.sources.fetch import Failure, Fetched, Receipt, Request
-from turnpoint.sources.files.options import ReadOptions
-from turnpoint.sources.settings import SourceSettings
-from turnpoint.sources.vintage import Vintage
+from turnpoint.sources.origin import SourceSettings
 
 
 def import_files(
@@ -27,7 +27,7 @@ def import_files(
     append: bool,
 ) -> RunSummary:
     """Store all of `paths`, or nothing if any of them is bad."""
-    from turnpoint.sources.files.reader import read_paths
+    from turnpoint.files.reader import read_paths
 
     with open_run(folder, "import") as run, progress_bar("Importing") as progress:
         vintages = read_paths(paths, options, series=series, vintage=vintage, progress=progress)

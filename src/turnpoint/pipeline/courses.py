@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
+from turnpoint.pipeline.progress import tracked
 from turnpoint.pipeline.work import Mapper, chunks
-from turnpoint.progress import tracked
 from turnpoint.replay.engine import Block, Replayed, Saved, replay_block
 from turnpoint.replay.fitting import Fit, Problem, Slot, assign_fits, attempt_fits, refit_windows
 from turnpoint.replay.job import Job

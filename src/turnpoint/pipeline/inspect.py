@@ -4,10 +4,10 @@ from datetime import date
 from pathlib import Path
 
 from turnpoint.archive.database import reading
-from turnpoint.arrays import FloatArray
 from turnpoint.config import load_config
+from turnpoint.core.arrays import FloatArray
+from turnpoint.core.panel import Panel
 from turnpoint.detectors.base import Detector
-from turnpoint.panel import Panel
 from turnpoint.pipeline.preparing import Inputs
 
 

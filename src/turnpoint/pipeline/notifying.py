@@ -16,7 +16,7 @@ from turnpoint.archive.runs import Message
 from turnpoint.config import Notify
 from turnpoint.errors import ConfigError, SourceError, one_line
 from turnpoint.pipeline.run import Run, RunSummary
-from turnpoint.wording import describe_call, describe_revision
+from turnpoint.report.wording import describe_call, describe_revision
 
 Send = Callable[[str, Message], None]
 """Delivers a message to a destination: an Apprise URL, or `block:` and a Prefect block's slug."""

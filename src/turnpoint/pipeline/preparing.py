@@ -12,19 +12,19 @@ from turnpoint.archive.database import Database
 from turnpoint.archive.prepared import Prepared, Shelf
 from turnpoint.archive.vintages import load_triangle
 from turnpoint.config import Config, Monitor, ReferenceDates, Series
+from turnpoint.core.chronology import Chronology
+from turnpoint.core.periods import month_of
+from turnpoint.core.triangle import NOTHING, Observed, Triangle
 from turnpoint.errors import DataError, NotReadyError, TurnpointError, one_line
-from turnpoint.months import month_of
+from turnpoint.files.turns import read_turns
+from turnpoint.pipeline.progress import tracked
 from turnpoint.pipeline.run import Run
 from turnpoint.pipeline.work import Mapper, chunks
 from turnpoint.prepare import seasonal
 from turnpoint.prepare.coding import code_balance
-from turnpoint.progress import tracked
 from turnpoint.replay.inputs import Input, balance_of
 from turnpoint.replay.job import DatedSeries, Job
-from turnpoint.scoring.chronology import Chronology
 from turnpoint.scoring.committees import COMMITTEES
-from turnpoint.scoring.turns_file import read_turns
-from turnpoint.triangle import NOTHING, Observed, Triangle
 
 VINTAGES_PER_TASK = 12
 SERIES_IN_MEMORY = 64

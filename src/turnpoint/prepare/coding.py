@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from turnpoint.arrays import FloatArray, IntArray
+from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.errors import DataError
 
 LONGEST_LAG = 6

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from turnpoint.arrays import BoolArray, FloatArray, IntArray
+from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
 
 FEWEST_YEARS = 3
 HUBER_CONSTANT = 1.345

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator
 
-from turnpoint.arrays import FloatArray
+from turnpoint.core.arrays import FloatArray
 from turnpoint.errors import DataError
 
 # The interquartile range of a standard Gaussian.

@@ -4,10 +4,10 @@ import math
 from typing import Literal
 
 import numpy as np
+from numba import njit
 
-from turnpoint.arrays import FloatArray
-from turnpoint.kernels.residuals import standardise_by_the_past
-from turnpoint.panel import Panel
+from turnpoint.core.arrays import FloatArray
+from turnpoint.core.panel import Panel
 from turnpoint.prepare.transforms import differences, growth_rates
 
 Transform = Literal["growth", "difference", "none"]
@@ -23,5 +23,31 @@ def transformed(panel: Panel, transform: Transform) -> FloatArray:
 def recursive_residuals(values: FloatArray, burn_in: int, bound: float = math.inf) -> FloatArray:
     """Each value less the mean of those before it, over their deviation, held within ±`bound`."""
     residuals = np.empty(len(values))
-    standardise_by_the_past(np.array(values, dtype=np.float64), burn_in, float(bound), residuals)
+    _standardise_by_the_past(np.array(values, dtype=np.float64), burn_in, float(bound), residuals)
     return residuals
+
+
+@njit(cache=True)
+def _standardise_by_the_past(y: FloatArray, burn_in: int, bound: float, x: FloatArray) -> None:
+    """Fill x_t = (y_t − mean) / deviation of the y before t (Ergashev 2004, eq. 6).
+
+    x is missing where y is, and until `burn_in` values that differ have been seen. A value more
+    than `bound` deviations out counts as lying at the bound, now and in all later moments.
+    """
+    count, mean, squares = 0, 0.0, 0.0
+    for t in range(len(y)):
+        value = y[t]
+        x[t] = math.nan
+        if math.isnan(value):
+            continue
+        # A deviation at the level of rounding error is that of a constant.
+        if count >= burn_in and squares > count * (1e-9 * mean) ** 2:
+            deviation = math.sqrt(squares / (count - 1))
+            x[t] = (value - mean) / deviation
+            if abs(x[t]) > bound:
+                x[t] = math.copysign(bound, x[t])
+                value = mean + x[t] * deviation
+        count += 1
+        gap = value - mean
+        mean += gap / count
+        squares += gap * (value - mean)

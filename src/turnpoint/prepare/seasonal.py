@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from turnpoint.arrays import BoolArray, FloatArray, IntArray
+from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
+from turnpoint.core.periods import month_name, spacing
 from turnpoint.errors import DataError, NotReadyError
-from turnpoint.months import month_name, spacing
 from turnpoint.prepare.dummies import FEWEST_YEARS, estimable, is_multiplicative, monthly_effects
 from turnpoint.prepare.x13 import X13Error, x13_effects
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from turnpoint.arrays import FloatArray
+from turnpoint.core.arrays import FloatArray
+from turnpoint.core.panel import Panel
+from turnpoint.core.periods import month_name
 from turnpoint.errors import DataError
-from turnpoint.months import month_name
-from turnpoint.panel import Panel
 
 
 def log_levels(panel: Panel) -> FloatArray:

@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from turnpoint.arrays import BoolArray, FloatArray
+from turnpoint.core.arrays import BoolArray, FloatArray
 
 WINDOW_YEARS = 20
 OVERLAP_YEARS = 5

@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from turnpoint.arrays import IntArray
+from turnpoint.core.arrays import IntArray
+from turnpoint.core.chronology import Kind
 from turnpoint.detectors.base import Path
-from turnpoint.scoring.chronology import Kind
 
 REDATING_MONTHS = 6
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from turnpoint.scoring.chronology import Kind
+from turnpoint.core.chronology import Kind
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turnpoint.arrays import FloatArray, IntArray, differs
+from turnpoint.core.arrays import FloatArray, IntArray, differs
+from turnpoint.core.panel import Panel
 from turnpoint.detectors.base import Path, Trace
 from turnpoint.errors import TurnpointError
-from turnpoint.panel import Panel
 from turnpoint.replay.alarms import Alarm, Revision, alarms_on, compare, with_cause
 from turnpoint.replay.calls import Reading
 from turnpoint.replay.fitting import (

@@ -9,10 +9,10 @@ from hashlib import blake2b
 
 import numpy as np
 
-from turnpoint.arrays import FloatArray, IntArray
+from turnpoint.core.arrays import FloatArray, IntArray
+from turnpoint.core.periods import last_day, month_name, period_length
+from turnpoint.core.triangle import Observed, Triangle
 from turnpoint.errors import DataError
-from turnpoint.months import last_day, month_name, period_length
-from turnpoint.triangle import Observed, Triangle
 
 
 @dataclass(frozen=True)

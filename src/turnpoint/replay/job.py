@@ -9,13 +9,13 @@ from typing import Literal
 
 import numpy as np
 
-from turnpoint.arrays import FloatArray, IntArray
 from turnpoint.config import Monitor
+from turnpoint.core.arrays import FloatArray, IntArray
+from turnpoint.core.chronology import Chronology, Turn
+from turnpoint.core.panel import Panel
+from turnpoint.core.periods import middle_months, period_length
 from turnpoint.errors import NotReadyError
-from turnpoint.months import middle_months, period_length
-from turnpoint.panel import Panel
 from turnpoint.replay.inputs import Input
-from turnpoint.scoring.chronology import Chronology, Turn
 
 PANELS_KEPT = 128
 """For a detector that looks at earlier vintages on every date."""

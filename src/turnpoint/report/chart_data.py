@@ -8,10 +8,10 @@ import numpy as np
 
 from turnpoint.archive.database import Database
 from turnpoint.archive.vintages import load_triangle
-from turnpoint.arrays import FloatArray
-from turnpoint.months import to_days
-from turnpoint.scoring.chronology import SETTLING_MONTHS
-from turnpoint.wording import phase_name
+from turnpoint.core.arrays import FloatArray
+from turnpoint.core.chronology import SETTLING_MONTHS
+from turnpoint.core.periods import to_days
+from turnpoint.report.wording import phase_name
 
 STEPS_PER_LIMIT = 100
 """Paths are drawn to a hundredth of the limit, which drops most of their tiny revisions."""

@@ -7,7 +7,7 @@ from pathlib import Path
 from turnpoint.archive.database import reading
 from turnpoint.archive.news import calls_of_run, revisions_of_run
 from turnpoint.pipeline.run import RunSummary
-from turnpoint.wording import describe_call, describe_revision
+from turnpoint.report.wording import describe_call, describe_revision
 
 MOST_LINES = 30
 _COLUMNS = ("monitor", "state", "phase", "since", "probability", "period", "as_of", "timing")

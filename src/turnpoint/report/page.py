@@ -9,9 +9,9 @@ from typing import Any
 
 from jinja2 import Environment, StrictUndefined
 
-from turnpoint import wording
 from turnpoint.archive import news
 from turnpoint.archive.database import Database, reading
+from turnpoint.report import wording
 from turnpoint.report.chart_data import monitor_chart, revision_chart
 
 REPORT_NAME = "report.html"

@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from turnpoint.months import month_of
-from turnpoint.scoring.chronology import Chronology, Kind, Turn
+from turnpoint.core.chronology import Chronology, Kind, Turn
+from turnpoint.core.periods import month_of
 
 # The NBER began to announce turns with the peak of 1980.
 _NBER_UNANNOUNCED = """

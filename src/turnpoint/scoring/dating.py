@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from turnpoint.arrays import FloatArray, IntArray
+from turnpoint.core.arrays import FloatArray, IntArray
+from turnpoint.core.periods import month_name, spacing
 from turnpoint.errors import DataError, NotReadyError
-from turnpoint.months import month_name, spacing
 
 Kind = Literal["peak", "trough"]
 Method = Literal["growth_cycle", "bry_boschan"]

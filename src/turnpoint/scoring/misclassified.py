@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from turnpoint.arrays import BoolArray
+from turnpoint.core.arrays import BoolArray
 
 
 def delays_and_false_signals(recession: BoolArray, reference: BoolArray) -> tuple[int, int]:

@@ -6,10 +6,10 @@ from datetime import date
 
 import numpy as np
 
-from turnpoint.arrays import BoolArray, FloatArray
-from turnpoint.months import last_day, middle_months
+from turnpoint.core.arrays import BoolArray, FloatArray
+from turnpoint.core.chronology import Chronology, Kind, Turn
+from turnpoint.core.periods import last_day, middle_months
 from turnpoint.replay.calls import Call, Reading
-from turnpoint.scoring.chronology import Chronology, Kind, Turn
 from turnpoint.scoring.misclassified import delays_and_false_signals
 
 PEAK_CALL_MONTHS_AFTER_TROUGH = 6

@@ -6,8 +6,8 @@ from datetime import date
 from importlib import import_module
 from pathlib import Path
 
-from turnpoint.sources.settings import Origin, SourceSettings
-from turnpoint.sources.vintage import Vintage
+from turnpoint.core.vintage import Vintage
+from turnpoint.sources.origin import Origin, SourceSettings
 
 
 @dataclass(frozen=True)
@@ -55,14 +55,14 @@ Fetched = Vintage | Receipt | Failure
 """Of two vintages of one series and day, the later one yielded is the reissue."""
 
 MODULES = {
-    "alfred": "publishers.alfred",
-    "file": "files.source",
-    "fred-md": "publishers.fred_md",
-    "fred-qd": "publishers.fred_md",
-    "insee": "publishers.insee",
-    "oecd": "publishers.oecd",
-    "philadelphia": "publishers.philadelphia",
-    "sdmx": "publishers.sdmx",
+    "alfred": "alfred",
+    "file": "watched",
+    "fred-md": "fred_md",
+    "fred-qd": "fred_md",
+    "insee": "insee",
+    "oecd": "oecd",
+    "philadelphia": "philadelphia",
+    "sdmx": "sdmx",
 }
 
 

@@ -1,0 +1,77 @@
+"""What a detector sees: its inputs on one grid, as they stood on one day."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from turnpoint.core.arrays import FloatArray, IntArray
+from turnpoint.core.periods import month_name, spacing, to_months
+from turnpoint.errors import DataError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Panel:
+    months: IntArray
+    """Ascending and `step` apart, from the first period of any column to the last."""
+    values: FloatArray
+    """Periods by columns. NaN is missing; an input with no vintage yet is a column of NaN."""
+    names: tuple[str, ...]
+    step: int = 1
+    """Months per row: 1 monthly, 3 quarterly."""
+    earlier: Callable[[int], Panel | None] = lambda days: None
+    """The same inputs as they stood that many days before, if any had been published."""
+
+    def __len__(self) -> int:
+        return len(self.months)
+
+    def with_values(self, values: FloatArray, names: tuple[str, ...] | None = None) -> Panel:
+        """Other columns on the first `len(values)` periods of the same grid."""
+        return replace(
+            self,
+            months=self.months[: len(values)],
+            values=values if values.ndim == 2 else values[:, None],
+            names=names or self.names,
+        )
+
+    @classmethod
+    def on_grid(cls, months: IntArray, values: FloatArray, names: tuple[str, ...]) -> Panel:
+        """Lay rows at ascending `months` on the widest regular grid that holds their data."""
+        observed = ~np.isnan(values).all(axis=1)
+        months, values = months[observed], values[observed]
+        if len(months) == 0:
+            return cls(months, values, names)
+        step = spacing(months)
+        if months[-1] - months[0] == step * (len(months) - 1):
+            return cls(months, values, names, step)
+        grid = np.arange(months[0], months[-1] + 1, step)
+        gridded = np.full((len(grid), len(names)), np.nan)
+        gridded[(months - months[0]) // step] = values
+        return cls(grid, gridded, names, step)
+
+    @classmethod
+    def from_pandas(cls, data: pd.Series | pd.DataFrame) -> Panel:
+        import pandas as pd
+
+        frame = (data.to_frame(data.name or "series") if data.ndim == 1 else data).sort_index()
+        index = frame.index
+        if isinstance(index, pd.PeriodIndex):
+            index = index.to_timestamp()
+        if not isinstance(index, pd.DatetimeIndex) or index.hasnans:
+            raise DataError("the data need a DatetimeIndex or PeriodIndex with no missing dates")
+        months = to_months(index.tz_localize(None).to_numpy())
+        if len(repeated := months[1:][np.diff(months) == 0]):
+            raise DataError(f"two rows fall in {month_name(repeated[0])}: give one row a period")
+        try:
+            values = frame.to_numpy(dtype=np.float64, na_value=np.nan)
+        except (TypeError, ValueError) as error:
+            raise DataError(f"the data must be numbers: {error}") from None
+        if np.isinf(values).any():
+            raise DataError("the data hold an infinite value: use NaN for a missing one")
+        return cls.on_grid(months, values, tuple(map(str, frame.columns)))

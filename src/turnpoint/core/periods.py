@@ -1,0 +1,56 @@
+"""Periods as integers: the months since 1970-01, as in NumPy's `datetime64[M]`.
+
+A quarter or a year is the number of its first month.
+"""
+
+from datetime import date, timedelta
+
+import numpy as np
+from numpy.typing import NDArray
+
+from turnpoint.core.arrays import IntArray
+
+
+def month_number(year: int, month: int) -> int:
+    return (year - 1970) * 12 + month - 1
+
+
+def month_of(day: date) -> int:
+    return month_number(day.year, day.month)
+
+
+def first_day(month: int) -> date:
+    years, remainder = divmod(int(month), 12)
+    return date(1970 + years, remainder + 1, 1)
+
+
+def last_day(month: int) -> date:
+    return first_day(month + 1) - timedelta(days=1)
+
+
+def month_name(month: int) -> str:
+    """For messages: `2008-09`."""
+    return first_day(month).isoformat()[:7]
+
+
+def to_days(months: IntArray) -> NDArray[np.datetime64]:
+    return months.astype("datetime64[M]").astype("datetime64[D]")
+
+
+def to_months(days: NDArray[np.datetime64]) -> IntArray:
+    return days.astype("datetime64[M]").astype(np.int64)
+
+
+def spacing(months: IntArray) -> int:
+    """The widest regular grid, in months, that holds all of `months`: 1 monthly, 3 quarterly."""
+    return int(np.gcd.reduce(np.diff(months), initial=12)) if len(months) > 1 else 1
+
+
+def period_length(months: IntArray) -> int:
+    """Months that each period covers: 3 if all start a quarter, 12 if all start a year."""
+    return int(np.gcd.reduce(months, initial=12)) if len(months) > 1 else 1
+
+
+def middle_months(months: IntArray, step: int | IntArray) -> IntArray:
+    """The month whose reference phase stands for each period of `step` months."""
+    return months + (step - 1) // 2

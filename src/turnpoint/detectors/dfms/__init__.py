@@ -1,0 +1,1 @@
+"""The dynamic factor model with Markov switching."""

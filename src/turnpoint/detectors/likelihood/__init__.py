@@ -1,0 +1,1 @@
+"""Likelihood ratio and hidden Markov monitors of one series."""

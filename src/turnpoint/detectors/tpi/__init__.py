@@ -1,0 +1,1 @@
+"""The turning point index of business surveys."""

@@ -1,0 +1,1 @@
+"""A file's way to vintages: unpack, decode, cells, layout, values."""

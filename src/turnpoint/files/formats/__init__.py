@@ -1,0 +1,1 @@
+"""Publishers' formats that are no plain table."""

@@ -1,0 +1,106 @@
+"""Reads the header of a wide table: which series, and which vintage, each column holds."""
+
+import logging
+import re
+from dataclasses import dataclass, replace
+from datetime import date
+
+from turnpoint.core.periods import last_day, month_number, month_of
+from turnpoint.files import dates
+from turnpoint.files.grid import quoted
+from turnpoint.files.history import UNNAMED, series_id
+from turnpoint.files.periods import DateOrder, full_year, is_period
+from turnpoint.files.table import Table
+
+log = logging.getLogger(__name__)
+
+ALFRED = re.compile(r".+_\d{8}")
+PHILADELPHIA = re.compile(r"([a-z]\w*?)(\d\d)(?:m(1[0-2]|0?[1-9])|q([1-4]))", re.I)
+NAME_AND_DATE = re.compile(
+    r"(?:x|v_?|vintage[ _]?|(.+?)[ _])((?:19|20)\d\d(?:[-./_]?\d\d){1,2}|\d{4}[-:]?[mq]\d\d?)",
+    re.I,
+)
+"""`PAYEMS_20081003`, `v2008-10`, or `X2008.10.03` as R mends a date for a column name."""
+
+
+@dataclass(frozen=True)
+class Heading:
+    series_id: str
+    source: str = "file"
+    day: date | None = None
+    month_only: bool = False
+
+
+def read_headings(
+    table: Table, given: DateOrder | None, of_periods: DateOrder | None
+) -> dict[int, Heading]:
+    """By column. Either every column is a vintage, or none is."""
+    titles = {column: series_id(table.header[column]) for column in table.columns}
+    dated = {column: parts for column, title in titles.items() if (parts := _split(title))}
+    if 2 * len(dated) < len(titles) and not any(map(ALFRED.fullmatch, titles.values())):
+        workbook = {column: _philadelphia(title) for column, title in titles.items()}
+        if 2 * sum(map(bool, workbook.values())) <= len(titles):
+            return {column: Heading(title) for column, title in titles.items()}
+        return _complete(table, {column: each for column, each in workbook.items() if each})
+
+    texts = [text for _, text in dated.values()]
+    order = given or dates.evident_order(texts) or of_periods
+    stamps = dates.read_stamps(texts, order, lambda _, cause: table.header_fault(cause))
+    headings = {}
+    for (column, (name, _)), stamp in zip(dated.items(), stamps, strict=True):
+        source = "alfred" if name and ALFRED.fullmatch(titles[column]) else "file"
+        headings[column] = Heading(name, source, *dates.release_day(stamp))
+    return _complete(table, headings)
+
+
+def _split(title: str) -> tuple[str, str] | None:
+    """The series and the date in a title."""
+    if is_period(title):
+        return UNNAMED, title
+    if match := NAME_AND_DATE.fullmatch(title):
+        return match[1] or UNNAMED, re.sub(r"[._]", "-", match[2])
+    return None
+
+
+def _philadelphia(title: str) -> Heading | None:
+    """`ROUTPUT65M11`, or `RUC65Q4`, which was taken in the middle month of its quarter."""
+    if not (match := PHILADELPHIA.fullmatch(title)):
+        return None
+    name, year, month, quarter = match.groups()
+    number = month_number(full_year(year), int(month) if month else 3 * int(quarter) - 1)
+    return Heading(name, "philadelphia", last_day(number), month_only=True)
+
+
+def _complete(table: Table, vintages: dict[int, Heading]) -> dict[int, Heading]:
+    for column in table.columns:
+        if column not in vintages:
+            raise table.header_fault(
+                f"{quoted(table.header[column])} stands among vintages but names none; "
+                "write it like its neighbours, or remove the column"
+            )
+    return vintages
+
+
+def mend_year(
+    table: Table, column: int, headings: dict[int, Heading], newest_month: int
+) -> Heading:
+    """Corrects a January slip: a year that is out of sequence and before the column's own data.
+
+    Only if the neighbours leave one possible year, so the vintage is never dated too early.
+    """
+    heading = headings[column]
+    if heading.day is None or month_of(heading.day) >= newest_month:
+        return heading
+    neighbours = [headings.get(column + step) for step in (-1, 1)]
+    days = sorted(n.day for n in neighbours if n and n.day and n.series_id == heading.series_id)
+    if len(days) < 2 or days[0] <= heading.day or (heading.day.month, heading.day.day) == (2, 29):
+        return heading
+    years = range(days[0].year, days[1].year + 1)
+    fits = [day for year in years if days[0] < (day := heading.day.replace(year=year)) < days[1]]
+    if len(fits) != 1 or month_of(fits[0]) < newest_month:
+        return heading
+    log.warning(
+        "%s: read the vintage %s as %s, since it stands between %s and %s and has later data",
+        *(table.grid.place(table.header_row), heading.day, fits[0], *days),
+    )
+    return replace(heading, day=fits[0])

@@ -1,0 +1,276 @@
+"""The `fred-md` and `fred-qd` sources: one file for each monthly vintage, the older ones zipped.
+
+Each series gets a receipt for each month. A month without one is looked for on every run, which is
+why a passing fault leaves no hole.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple, Self
+
+from turnpoint.core.periods import month_name, month_number, month_of
+from turnpoint.core.vintage import Vintage
+from turnpoint.errors import DataError, TurnpointError, one_line
+from turnpoint.files import containers
+from turnpoint.files.formats.fred_md import quarterly_id, vintage_in_name
+from turnpoint.sources import fred_md_site as site
+from turnpoint.sources.fetch import Failure, Fetched, Receipt, Request
+from turnpoint.sources.fred_md_site import Zip, file_name, is_reissue
+from turnpoint.sources.http.cache import digest
+from turnpoint.sources.http.client import Client
+from turnpoint.sources.http.replies import ABSENT, ReplyError
+
+WATCHED = 2
+"""So many of the newest vintages are checked for a change under the same name."""
+PROBED = 12
+"""Without the page, so many are checked for a reissue under a new name."""
+LONGEST_LAG = 12
+"""Months from a file's last row to its vintage. Real files stay within half of that."""
+SKIPPED = "-"
+"""In place of the digest, for a month that its zip leaves out."""
+
+
+class Reading(NamedTuple):
+    """The fingerprint of a receipt."""
+
+    found: bool
+    """Whether the file has the series."""
+    digest: str
+    path: str
+
+    def __str__(self) -> str:
+        return f"{'found' if self.found else 'absent'} {self.digest} {self.path}"
+
+    @classmethod
+    def parse(cls, fingerprint: str) -> Self:
+        found, content, path = fingerprint.split(" ", 2)
+        return cls(found == "found", content, path)
+
+    @property
+    def is_zipped(self) -> bool:
+        return ".zip" in self.path.lower()
+
+
+def fetch(request: Request) -> Iterator[Fetched]:
+    with Client(site.SITE, request.settings, request.cache) as client:
+        yield from _Update(request, client).run()
+
+
+class _Update:
+    def __init__(self, request: Request, client: Client) -> None:
+        self.request, self.client = request, client
+        self.database = site.DATABASES[request.source]
+        self.listing = site.read_listing(client, self.database)
+        self.months = range(self.database.first_month, month_of(request.today) + 1)
+        rename = quarterly_id if request.source == "fred-qd" else str
+        self.columns = {name: rename(origin.id or name) for name, origin in request.series.items()}
+        self.readings: dict[int, dict[str, Reading]] = {month: {} for month in self.months}
+        for month, readings in self.readings.items():
+            for name in self.columns:
+                fingerprint = request.receipts.get((name, self._item(name, month)))
+                if fingerprint and self._stands(reading := Reading.parse(fingerprint), month):
+                    readings[name] = reading
+        self.tried: set[int] = set()
+        """Months that this run has dealt with, well or badly."""
+        self.causes: dict[str, list[str]] = defaultdict(list)
+
+    def run(self) -> Iterator[Fetched]:
+        if self.database.old_zip:
+            yield from self._from_zip(self.database.old_zip)
+        yield from self._from_rolling_zip()
+        yield from self._from_files()
+        for name, column in self.columns.items():
+            found = [each[name].found for each in self.readings.values() if name in each]
+            if causes := self.causes[name]:
+                more = f" (and {len(causes) - 1} more files)" if len(causes) > 1 else ""
+                yield Failure(name, causes[0] + more)
+            elif not any(found):
+                yield Failure(
+                    name,
+                    f"no vintage of {self.request.source} has a column {column}; "
+                    f"set series.{name}.id to its name there, in the same case",
+                )
+
+    def _item(self, name: str, month: int) -> str:
+        return f"{self.columns[name]} {month_name(month)}"
+
+    def _stands(self, reading: Reading, month: int) -> bool:
+        """A month that a zip left out is looked for again once there is a new place to look."""
+        rolling = self.listing.rolling_zip
+        rezipped = rolling and month in rolling.months and file_name(rolling.path) != reading.path
+        return reading.digest != SKIPPED or not (rezipped or month in self.listing.files)
+
+    def _lacking(self, month: int) -> list[str]:
+        return [name for name in self.columns if name not in self.readings[month]]
+
+    def _due(self, span: range) -> list[int]:
+        """The months to take from a zip. A reissue that stands beside the zip is better."""
+        return [
+            month
+            for month in self.months
+            if month in span
+            and self._lacking(month)
+            and not is_reissue(self.listing.files.get(month, ""))
+        ]
+
+    def _fail(self, cause: str, months: list[int]) -> None:
+        self.tried.update(months)
+        # If nothing is lacking, it was the check for a reissue that failed, for all.
+        for name in {name for month in months for name in self._lacking(month)} or self.columns:
+            self.causes[name].append(cause)
+
+    def _from_rolling_zip(self) -> Iterator[Fetched]:
+        if self.listing.rolling_zip:
+            yield from self._from_zip(self.listing.rolling_zip)
+            return
+        last_year = max(self.request.today.year - 1, site.FIRST_ROLLING_YEAR)
+        for year in range(last_year, site.FIRST_ROLLING_YEAR - 1, -1):
+            guess = self.database.rolling_zip(month_number(year, 12))
+            yield from self._from_zip(guess, guessed=year > site.FIRST_ROLLING_YEAR)
+
+    def _from_zip(self, archive: Zip, guessed: bool = False) -> Iterator[Fetched]:
+        due = [month for month in self._due(archive.months) if month not in self.tried]
+        if len(due) <= PROBED and all(month in self.listing.files for month in due):
+            return  # A few files are less to download than the zip.
+        name = file_name(archive.path)
+        held = set()
+        try:
+            content = self.client.download(archive.path, guessed=guessed, settled=True)
+            if not content.startswith(b"PK"):
+                raise DataError(f"{name}: is not a zip file; run again later")
+            for month, files in groupby(containers.members(name, content), _month_of_member):
+                held.add(month)
+                if month in due:
+                    *_, newest = files  # A reissue follows its original.
+                    yield from self._read(month, newest, archive.path)
+            if held.isdisjoint(archive.months):
+                raise DataError(f"{name}: holds none of its vintages; run again later")
+        except TurnpointError as error:
+            self.client.forget(archive.path)
+            if not (guessed and _is_absence(error)):
+                self._fail(one_line(error), due)
+            return
+        for month in due:
+            if month not in self.tried and month not in self.listing.files:
+                # The zip skips this month. A receipt saves downloading it again to see so.
+                for series in self._lacking(month):
+                    yield self._receipt(series, month, Reading(False, SKIPPED, name))
+
+    def _from_files(self) -> Iterator[Fetched]:
+        known = [month for month in self.months if self.readings[month]]
+        absent, answered = [], bool(self.listing.files or self.tried)
+        for month in self.months:
+            paths = [] if month in self.tried else self._paths(month, known)
+            try:
+                for path in paths:
+                    if (content := self._download(path, month)) is not None:
+                        answered = True
+                        yield from self._read(
+                            month, containers.Member(file_name(path), content), path
+                        )
+                        break
+                else:
+                    absent += [month] if paths else []
+            except ReplyError as error:
+                self._fail(one_line(error), [month])
+        self._explain(absent, answered)
+
+    def _paths(self, month: int, known: list[int]) -> list[str]:
+        """Where to look for a month, in order. Never back from a reissue to its original."""
+        readings = self.readings[month].values()
+        loose = {reading.path for reading in readings if not reading.is_zipped}
+        listed = self.listing.files.get(month)
+        is_due = self._lacking(month) or (loose and month in known[-WATCHED:])
+        if listed and is_reissue(listed):
+            is_new = {file_name(each.path) for each in readings} != {file_name(listed)}
+            return [listed] if is_due or is_new else []
+        reissue = self.database.usual_path(month, reissue=True)
+        if reissues := sorted(filter(is_reissue, loose)):
+            return reissues[-1:] if is_due else []
+        if is_due:
+            return [reissue, listed or self.database.usual_path(month, reissue=False)]
+        return [reissue] if loose and not self.listing.files and month in known[-PROBED:] else []
+
+    def _download(self, path: str, month: int) -> bytes | None:
+        guessed = path != self.listing.files.get(month)
+        try:
+            return self.client.download(path, guessed=guessed)
+        except ReplyError as error:
+            if guessed and _is_absence(error):
+                return None
+            raise
+
+    def _explain(self, absent: list[int], answered: bool) -> None:
+        """Only the page can tell a month that was never published from one that failed to come."""
+        if self.listing.files:
+            return
+        newest = max((month for month in self.months if self.readings[month]), default=None)
+        for month in absent:
+            is_hole = newest is not None and month <= newest and self._lacking(month)
+            if is_hole or (month == newest and not answered):
+                path = self.database.usual_path(month, reissue=False)
+                cause = f"{self.client.base_url}{path} is missing, as is the page that lists it"
+                self._fail(self.client.redact(f"{cause}; run again later"), [month])
+
+    def _read(self, month: int, file: containers.Member, path: str) -> Iterator[Fetched]:
+        self.tried.add(month)
+        place = path.partition("?")[0]
+        seen = Reading(False, digest(file.content), file.name if ".zip" in place.lower() else place)
+        before = self.readings[month]
+        due = [name for name in self.columns if name not in before]
+        if not seen.is_zipped:
+            due += [name for name in before if before[name][1:] != seen[1:]]
+        for name, outcome in self._parse(file, due).items():
+            if isinstance(outcome, DataError):
+                self.client.forget(path)
+                self.causes[name].append(one_line(outcome))
+                continue
+            if outcome:
+                yield replace(outcome, series_id=name)
+            yield self._receipt(name, month, seen._replace(found=outcome is not None))
+
+    def _parse(
+        self, file: containers.Member, names: list[str]
+    ) -> dict[str, Vintage | DataError | None]:
+        if not names:
+            return {}
+        # Imported here so that a run with no new file does not load Arrow.
+        from turnpoint.files.reader import read_bytes
+
+        try:
+            _check_end(file)
+            vintages = read_bytes(file.name, file.content, only={self.columns[n] for n in names})
+            found = {vintage.series_id: vintage for vintage in vintages}
+            if any(v.source != self.request.source or not v.month_only for v in found.values()):
+                raise DataError(f"{file.name}: is not a vintage of {self.request.source}")
+        except DataError as error:
+            if len(names) == 1:
+                return {names[0]: error}
+            # The fault may lie in one column only.
+            return {name: self._parse(file, [name])[name] for name in names}
+        return {name: found.get(self.columns[name]) for name in names}
+
+    def _receipt(self, name: str, month: int, reading: Reading) -> Receipt:
+        self.readings[month][name] = reading
+        return Receipt(name, self._item(name, month), str(reading))
+
+
+def _month_of_member(file: containers.Member) -> int | None:
+    day = vintage_in_name(file.name)
+    return month_of(day) if day else None
+
+
+def _check_end(file: containers.Member) -> None:
+    """A file that was cut between two rows reads well, and would withdraw all later periods."""
+    dates = re.findall(rb"[\r\n](\d\d?)/1/(\d{4}),", file.content[-50_000:])
+    if dates and (vintage := _month_of_member(file)) is not None:
+        last = month_number(int(dates[-1][1]), int(dates[-1][0]))
+        if last < vintage - LONGEST_LAG:
+            raise DataError(f"{file.name}: is cut off after {month_name(last)}; run again later")
+
+
+def _is_absence(error: TurnpointError) -> bool:
+    return isinstance(error, ReplyError) and error.status in ABSENT

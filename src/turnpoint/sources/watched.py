@@ -1,0 +1,112 @@
+"""The `file` source: whatever is new or changed under a path, a folder or a glob."""
+
+import glob
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from hashlib import blake2b
+from pathlib import Path
+
+from turnpoint.core.vintage import Vintage
+from turnpoint.errors import TurnpointError, one_line
+from turnpoint.files import containers
+from turnpoint.files.options import ReadOptions
+from turnpoint.sources.fetch import Failure, Fetched, Receipt, Request
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A series' interest in one file."""
+
+    series_id: str
+    name: str
+    """Its id in the file."""
+    names_the_file: bool
+    """Its `path` is this very file, which must then hold it."""
+    may_be_unnamed: bool
+    """A series without a name in this file could be it."""
+
+
+def fetch(request: Request) -> Iterator[Fetched]:
+    claims: dict[tuple[Path, ReadOptions], list[Claim]] = defaultdict(list)
+    for series_id, origin in request.series.items():
+        if origin.path is None:
+            yield Failure(series_id, f"series.{series_id}.path: the file source needs this key")
+            continue
+        name = origin.id or series_id
+        options = ReadOptions(**origin.model_dump(include=set(ReadOptions.model_fields)))
+        target = request.workspace / Path(origin.path).expanduser()
+        files = _matching(request.workspace, origin.path)
+        has_namesake = any(containers.stem(file.name) == name for file in files)
+        for file in files:
+            claims[file, options].append(Claim(series_id, name, file == target, not has_namesake))
+    for file, options in sorted(claims, key=lambda key: containers.reading_order(str(key[0]))):
+        yield from _fetch_file(request, file, options, claims[file, options])
+
+
+def _matching(workspace: Path, pattern: str) -> list[Path]:
+    path = Path(pattern).expanduser()
+    if (workspace / path).exists():
+        return containers.data_files(workspace / path)
+    # Path.glob takes no absolute pattern.
+    matches = glob.glob(str(path), root_dir=workspace, recursive=True)  # noqa: PTH207
+    files = {file for match in matches for file in containers.data_files(workspace / match)}
+    if pattern.endswith("*"):  # Like a folder, it takes only what looks like data.
+        return sorted(file for file in files if containers.is_data(file.name))
+    return sorted(file for file in files if not containers.is_aside(file.name))
+
+
+def _fetch_file(
+    request: Request, file: Path, options: ReadOptions, claims: list[Claim]
+) -> Iterator[Fetched]:
+    # Relative where possible, so that moving a workspace does not make its files new.
+    inside = file.is_relative_to(request.workspace)
+    item = (file.relative_to(request.workspace) if inside else file).as_posix()
+    due = claims
+    try:
+        content = containers.load(file)
+        digest = blake2b(content, digest_size=16).hexdigest()
+        marks = {claim: _fingerprint(digest, claim, options) for claim in claims}
+        due = [c for c in claims if request.receipts.get((c.series_id, item)) != marks[c]]
+        found = _read(item, content, options, claims, due) if due else {}
+    except TurnpointError as error:
+        yield from (Failure(claim.series_id, one_line(error)) for claim in due)
+        return
+    for claim in due:
+        if claim.names_the_file and not found[claim]:
+            cause = f"{item}: has no values of {claim.name}; set series.{claim.series_id}.id"
+            yield Failure(claim.series_id, f"{cause} to its name in the file")
+        else:
+            yield from found[claim]
+            yield Receipt(claim.series_id, item, marks[claim])
+
+
+def _fingerprint(digest: str, claim: Claim, options: ReadOptions) -> str:
+    """Of the content, since a copy can keep size and time; and of how it is to be read."""
+    reading = f"{digest} {claim.name} {options.model_dump_json(exclude_none=True)}"
+    return blake2b(reading.encode(), digest_size=16).hexdigest()
+
+
+def _read(
+    item: str, content: bytes, options: ReadOptions, claims: list[Claim], due: list[Claim]
+) -> dict[Claim, list[Vintage]]:
+    """Whole or not at all: nothing is kept of a file that turns out bad."""
+    # Imported here so that a run with no new file does not load Arrow.
+    from turnpoint.files.history import UNNAMED, Found
+    from turnpoint.files.reader import checked
+    from turnpoint.files.recognition import read_member
+
+    found: dict[Claim, list[Vintage]] = {claim: [] for claim in due}
+    is_sole = len({claim.name for claim in claims}) == 1
+    for member in containers.members(item, content):
+        by_name = defaultdict(list)
+        for each in read_member(member, options, {UNNAMED, *(claim.name for claim in due)}):
+            by_name[each.vintage.series_id].append(each)
+        for claim in due:
+            is_namesake = containers.stem(member.name) == claim.name
+            adopts = is_namesake or (is_sole and claim.may_be_unnamed)
+            own = by_name[claim.name] + (by_name[UNNAMED] if adopts else [])
+            found[claim] += checked(
+                [Found(replace(each, series_id=claim.series_id), place) for each, place in own]
+            )
+    return found

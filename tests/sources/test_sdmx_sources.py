@@ -1,0 +1,132 @@
+from datetime import date
+
+import pytest
+
+from support import publishers as faults
+from support.publishers import Subscriber, plain, status
+from turnpoint.errors import ConfigError
+from turnpoint.files.formats import sdmx as messages
+from turnpoint.sources.sdmx import address
+
+BALANCE = [("2024-B1", "-3.5"), ("2024-B2", "NaN"), ("2024-B3", "0")]
+STORED_BALANCE = {"2024-01": -3.5, "2024-05": 0}
+CURRENT = "/oecd/data/OECD.SDD.STES,DSD_STES@DF_CLI,4.1/G20.M.LI...AA.IX..H"
+RATE = {"provider": "ECB", "id": "EXR/M.USD.EUR.SP00.A"}
+
+
+def undated(name, path):
+    (values,) = plain(messages.read(path.name, path.read_text())).values()
+    return {(name, None): values}
+
+
+def test_insee_is_asked_for_400_series_at_a_time(server, tmp_path):
+    server.insee = {f"{n:09}": BALANCE for n in range(401)}
+    user = Subscriber(server, "insee", tmp_path, list(server.insee))
+    user.run()
+    assert user.held == {(idbank, None): STORED_BALANCE for idbank in server.insee}
+    assert len(server.visits) == 2
+
+
+@pytest.mark.parametrize("published", [{}, {"001586064": BALANCE, "001585822": []}])
+def test_what_insee_does_not_have_is_no_failure(server, tmp_path, published):
+    server.insee = published
+    user = Subscriber(server, "insee", tmp_path, ["001586064", "001585822", "001585826"])
+    assert [each.series_id for each in user.run()] == list(published)[:1]
+    assert user.failures == {}
+
+
+def test_a_recorded_insee_reply_is_not_dated_before_its_fetch(server, tmp_path, data):
+    path = data / "replies/insee_SERIES_BDM_001688527_2026-10.xml"
+    server.files["/insee/data/SERIES_BDM/001688527"] = path.read_bytes()
+    server.fail("insee", status(429), faults.cut_off_without_length, faults.web_page)
+    user = Subscriber(server, "insee", tmp_path, {"jobless": {"id": "1688527"}})
+    user.run()
+    assert user.held == undated("jobless", path)
+
+
+def test_one_bad_series_does_not_spoil_insee_s_answer_for_the_others(server, tmp_path):
+    server.insee = {"000000001": BALANCE, "000000002": [("2024-01", "x")], "000000003": BALANCE}
+    server.fail("000000003", always=status(500))
+    user = Subscriber(server, "insee", tmp_path, [*server.insee, "climate"])
+    user.run()
+    assert user.held == {("000000001", None): STORED_BALANCE}
+    assert "'x' is not a number" in user.failures["000000002"]
+    assert "HTTP 500" in user.failures["000000003"]
+    assert "give an idbank" in user.failures["climate"]
+
+
+def test_insee_s_rate_limit_is_not_answered_with_more_requests(server, tmp_path):
+    server.fail("insee", always=status(429))
+    user = Subscriber(server, "insee", tmp_path, ["000000001", "000000002"], retries=0)
+    user.run()
+    assert (len(user.failures), len(server.visits)) == (2, 1)
+
+
+def edition(*values):
+    return [(f"2025-{month:02}", value) for month, value in enumerate(values, 8)]
+
+
+def test_oecd_editions_are_vintages_and_only_new_ones_are_asked_for(server, tmp_path):
+    server.editions["DEU"] = {"202510": edition(99.1), "202511": edition(99.2, 99.4)}
+    user = Subscriber(server, "oecd", tmp_path, ["CLI_DEU"])
+    assert all(vintage.month_only for vintage in user.run("2025-11-20"))
+    server.editions["DEU"] |= {"202601": edition(99.2, 99.5, 99.9), "202602": edition(1)}
+    server.fail("DEU", status(503), status(503), status(503), status(503))
+    assert (user.run("2026-01-10"), list(user.failures)) == ([], ["CLI_DEU"])
+    user.run("2026-01-20")
+    assert server.visits[-1].path.endswith(".202511+202512+202601")
+    assert user.held == {
+        ("CLI_DEU", date(2025, 10, 31)): {"2025-08": 99.1},
+        ("CLI_DEU", date(2025, 11, 30)): {"2025-08": 99.2, "2025-09": 99.4},
+        ("CLI_DEU", date(2026, 1, 31)): {"2025-08": 99.2, "2025-09": 99.5, "2025-10": 99.9},
+    }
+
+
+def test_an_area_without_editions_gets_today_s_values_undated(server, tmp_path, data):
+    path = data / "replies/oecd_DF_CLI_G20_2024-07.csv"
+    server.files[CURRENT] = path.read_bytes()
+    series = {"CLI_G20": {}, "CLI_XXX": {}, "own": {"id": CURRENT.partition("data/")[2]}, "X": {}}
+    user = Subscriber(server, "oecd", tmp_path, series)
+    user.run()
+    assert user.held == undated("CLI_G20", path) | undated("own", path)
+    assert list(user.failures) == ["X"]
+
+
+def test_editions_that_fail_are_not_replaced_by_today_s_values(server, tmp_path, data):
+    server.files[CURRENT] = (data / "replies/oecd_DF_CLI_G20_2024-07.csv").read_bytes()
+    server.fail("REVISIONS", always=status(500))
+    user = Subscriber(server, "oecd", tmp_path, ["CLI_G20"])
+    assert (user.run(), list(user.failures)) == ([], ["CLI_G20"])
+
+
+def test_each_sdmx_series_has_its_own_outcome(server, tmp_path, data):
+    replies = {
+        "EXR/M.USD.EUR.SP00.A": "ecb_EXR_M.USD.EUR.SP00.A.xml",
+        "nama_10_gdp/A.CP_MEUR.B1GQ.LU": "eurostat_NAMA_10_GDP-ss.xml",
+        "apro_mk_pobta/A": "eurostat_footer_old_async.xml",
+        "tec00115/A...": "eurostat_tec00115_sdmxcsv_labels.csv",
+    }
+    paths = {key: data / "replies" / name for key, name in replies.items()}
+    server.files = {f"/sdmx/data/{key}": path.read_bytes() for key, path in paths.items()}
+    keys = dict(zip(["rate", "gdp", "queued", "many", "empty"], [*paths, "EXR/X"], strict=True))
+    series = {name: {"provider": f"{server.url}/sdmx", "id": key} for name, key in keys.items()}
+    user = Subscriber(server, "sdmx", tmp_path, series, base_url=None)
+    user.run()
+    assert user.held == undated("rate", paths[keys["rate"]]) | undated("gdp", paths[keys["gdp"]])
+    assert list(user.failures) == ["queued", "many"]
+    assert "not data" in user.failures["queued"]
+    assert "matches 42 series" in user.failures["many"]
+
+
+def test_the_base_url_replaces_a_provider_s_address(server, tmp_path):
+    Subscriber(server, "sdmx", tmp_path, {"rate": RATE}).run()
+    assert [visit.path for visit in server.visits] == ["/sdmx/data/EXR/M.USD.EUR.SP00.A"]
+
+
+def test_other_providers_are_those_of_sdmx1():
+    from sdmx.source import sources
+
+    for name in ("BIS", "ECB", "ESTAT"):
+        assert address(name.lower()) == sources[name].url
+    with pytest.raises(ConfigError, match=r"'Eurostats' is unknown.*ESTAT"):
+        address("Eurostats")
