@@ -18,9 +18,9 @@ from benchmarks.harness import Result, duration, real_data
 from benchmarks.processes import run, scratch
 from turnpoint import Workspace
 from turnpoint.config import load_config
-from turnpoint.pipeline.monitoring import Update
 from turnpoint.pipeline.run import open_run
-from turnpoint.pipeline.work import in_process
+from turnpoint.pipeline.stages import update
+from turnpoint.pipeline.workers import in_process
 
 SERIES, VINTAGES, PERIODS = 10, 300, 600
 
@@ -93,11 +93,8 @@ def _import_and_backfill(folder: Path) -> dict[str, float]:
     config, start = load_config(folder), time.perf_counter()
     if (folder / "files").exists():
         Workspace(folder).import_files(folder / "files")
-    with open_run(folder, "backfill") as backfill:
-        update = Update(backfill, config, config.select(None), timing)
-        update.adjust()
-        update.detect()
-        update.score()
+    with open_run(folder, config, "backfill") as backfill:
+        update(backfill, timing)
     Workspace(folder).report()
     assert backfill.summary.new_decisions
     assert not backfill.summary.failures

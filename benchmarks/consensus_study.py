@@ -16,9 +16,9 @@ import numpy as np
 
 from benchmarks.consensus_economies import NAMES, simulate
 from benchmarks.harness import SkippedError, real_data
-from turnpoint.config import Monitor, MonitorRules
 from turnpoint.core.chronology import Chronology, Kind
 from turnpoint.core.periods import month_name, month_number
+from turnpoint.core.scores import Verdict
 from turnpoint.core.triangle import Observed, Triangle
 from turnpoint.detectors.base import Detector
 from turnpoint.detectors.consensus.consensus import Consensus
@@ -26,9 +26,10 @@ from turnpoint.files.reader import read_paths
 from turnpoint.replay.calls import find_calls
 from turnpoint.replay.engine import replay
 from turnpoint.replay.inputs import Input
-from turnpoint.replay.job import Job
+from turnpoint.replay.monitor import Monitor, MonitorRules
+from turnpoint.replay.snapshots import Snapshots
 from turnpoint.scoring.committees import COMMITTEES
-from turnpoint.scoring.scorecard import Verdict, judge_calls
+from turnpoint.scoring.scorecard import judge_calls
 
 Inputs = Mapping[str, Input]
 Rows = Iterator[Sequence[object]]
@@ -132,7 +133,7 @@ def _verdicts(
 ) -> list[Verdict]:
     inputs = tuple(inputs)
     rules = MonitorRules(detector="consensus", inputs=tuple(series.name for series in inputs))
-    decisions = replay(Job(Monitor("consensus", rules, detector), inputs), start, end)
+    decisions = replay(Snapshots(Monitor("consensus", rules, detector), inputs), start, end)
     for decision in decisions:
         assert decision.state in ("ready", "not_ready"), f"{decision.day}: {decision.note}"
     readings = [decision.reading for decision in decisions if decision.reading]

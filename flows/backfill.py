@@ -5,11 +5,11 @@ from pathlib import Path
 
 from prefect import flow
 
-from turnpoint.config import load_config
-from turnpoint.flows import stages
-from turnpoint.pipeline.monitoring import Update
-from turnpoint.pipeline.run import RunSummary, open_run
-from turnpoint.tasks.workers import task_mapper
+from turnpoint.core.summary import RunSummary
+from turnpoint.pipeline import stages
+from turnpoint.pipeline.publish import concluded
+from turnpoint.tasks.results import leave_artifact
+from turnpoint.tasks.workers import prefect_tasks
 
 
 @flow(name="turnpoint-backfill", persist_result=False)
@@ -24,14 +24,7 @@ def backfill(
 ) -> RunSummary:
     """Fetch every vintage, and compute what each monitor would have said on each past day."""
     folder = Path(workspace).resolve()
-    config = load_config(folder)
-    chosen = config.select(monitors)
-    with task_mapper(workers, dask) as mapper, open_run(folder, "backfill", end) as run:
-        if not offline:
-            stages.fetch(run, config)
-        update = Update(run, config, chosen, mapper, start)
-        update.adjust()
-        update.detect()
-        update.score()
-    stages.report(folder, run.summary)
-    return stages.conclude(folder, run.summary)
+    with prefect_tasks(workers, dask) as tasks:
+        summary = stages.backfill(tasks, folder, start, end, monitors or (), offline)
+    leave_artifact(folder, summary)
+    return concluded(summary)

@@ -6,7 +6,7 @@ from prefect import task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 
-from turnpoint.pipeline.run import RunSummary
+from turnpoint.core.summary import RunSummary
 from turnpoint.report.digest import run_digest
 from turnpoint.report.page import write_report
 

@@ -1,24 +1,34 @@
 """Where the compute tasks run: in this process, on a process pool, or on a Dask cluster."""
 
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from prefect.futures import PrefectFuture
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from turnpoint.errors import ConfigError
-from turnpoint.pipeline.work import Mapper, in_process, process_pool
-from turnpoint.tasks.compute import TASKS, Sealed
+from turnpoint.pipeline.stages import Tasks
+from turnpoint.pipeline.workers import Mapper, ahead, in_process, process_pool
+from turnpoint.tasks.compute import TASKS, Opaque
+from turnpoint.tasks.outside import fetch_source, send_message
+from turnpoint.tasks.results import publish_report
 
-TASKS_PER_WORKER = 4
-"""Submitted ahead of the writer: enough to keep workers busy, few enough to bound memory."""
 CONNECT_SECONDS = 30
 
 
 @contextmanager
-def task_mapper(workers: int = 1, dask: str | None = None) -> Iterator[Mapper]:
+def prefect_tasks(workers: int = 1, dask: str | None = None) -> Iterator[Tasks]:
+    with _mapper(workers, dask) as mapper:
+        yield Tasks(
+            fetch=lambda request: fetch_source(Opaque(request)).content,
+            compute=mapper,
+            report=publish_report,
+            send=lambda destination, message: send_message(Opaque((destination, message))),
+        )
+
+
+@contextmanager
+def _mapper(workers: int, dask: str | None) -> Iterator[Mapper]:
     if dask:
         with _cluster(dask) as (runner, threads):
             yield _submitting_to(runner, max(threads, workers))
@@ -26,27 +36,22 @@ def task_mapper(workers: int = 1, dask: str | None = None) -> Iterator[Mapper]:
         # Prefect's own process pool imports Prefect in every worker and, with no server set up,
         # starts one in each. Here the tasks stay in threads, and hand over only the computing.
         with process_pool(workers) as pool, ThreadPoolTaskRunner[Any](2 * workers) as runner:
-            yield _submitting_to(runner, workers, pool=Sealed(pool))
+            yield _submitting_to(runner, workers, pool=Opaque(pool))
     else:
         yield _calling_here
 
 
 def _calling_here(function: Callable[[Any], Any], work: Iterable[Any], /) -> Iterator[Any]:
-    return in_process(lambda item: TASKS[function](Sealed(item)).content, work)
+    return in_process(lambda item: TASKS[function](Opaque(item)).content, work)
 
 
 def _submitting_to(runner: TaskRunner[Any], workers: int, **shared: object) -> Mapper:
     def mapper(function: Callable[[Any], Any], work: Iterable[Any], /) -> Iterator[Any]:
-        def ahead() -> Iterator[PrefectFuture[Any]]:
-            pending: deque[PrefectFuture[Any]] = deque()
-            for item in work:
-                pending.append(runner.submit(TASKS[function], {"work": Sealed(item)} | shared))
-                if len(pending) > TASKS_PER_WORKER * workers:
-                    yield pending.popleft()
-            while pending:
-                yield pending.popleft()
+        def submit(item: object) -> Callable[[], Any]:
+            future = runner.submit(TASKS[function], {"work": Opaque(item)} | shared)
+            return lambda: future.result().content
 
-        return in_process(lambda future: future.result().content, ahead())
+        return ahead(submit, work, workers)
 
     return mapper
 

@@ -7,13 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from turnpoint.core.summary import RunSummary
     from turnpoint.errors import TurnpointError
-    from turnpoint.pipeline.run import RunSummary
     from turnpoint.workspace import Workspace
 
 __all__ = ["RunSummary", "TurnpointError", "Workspace"]
 
-_HOMES = {"RunSummary": "pipeline.run", "TurnpointError": "errors", "Workspace": "workspace"}
+_HOMES = {"RunSummary": "core.summary", "TurnpointError": "errors", "Workspace": "workspace"}
 
 
 def __getattr__(name: str) -> Any:

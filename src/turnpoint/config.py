@@ -1,8 +1,7 @@
 """`turnpoint.toml`, read and checked before anything else happens."""
 
-import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
@@ -13,14 +12,12 @@ from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator, model_validator
 
 from turnpoint.core.validation import Settings
-from turnpoint.detectors.base import Detector
-from turnpoint.detectors.registry import detector_class
 from turnpoint.errors import ConfigError
+from turnpoint.replay.monitor import Monitor
+from turnpoint.replay.reference import ReferenceDates
 from turnpoint.sources.origin import Origin, SourceName, SourceSettings
 
 CONFIG_NAME = "turnpoint.toml"
-
-Refit = Literal["release", "month", "year"]
 
 
 class Preparation(Settings):
@@ -43,77 +40,6 @@ class Preparation(Settings):
 
 class Series(Origin, Preparation):
     """A `[series.ID]` table."""
-
-
-class ReferenceDates(Settings):
-    """The `chronology` key: a committee's name, a file of turns, or a series to date."""
-
-    committee: Literal["nber", "cepr"] | None = None
-    file: str | None = None
-    method: Literal["growth_cycle", "bry_boschan"] | None = None
-    series: str | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_name(cls, value: Any) -> Any:
-        if not isinstance(value, str):
-            return value
-        if value not in ("nber", "cepr", "none"):
-            raise ValueError(f'{value!r} is unknown: use "nber", "cepr", "none" or a table')
-        return {} if value == "none" else {"committee": value}
-
-    @model_validator(mode="after")
-    def _one_kind(self) -> Self:
-        if (self.method is None) != (self.series is None):
-            raise ValueError("method and series go together: give both")
-        if sum(kind is not None for kind in (self.committee, self.file, self.method)) > 1:
-            raise ValueError("give a committee, a file or a method, not several")
-        return self
-
-    @property
-    def name(self) -> str | None:
-        return self.committee or self.file or (self.method and f"{self.method} of {self.series}")
-
-
-class MonitorRules(Settings):
-    """The keys of a `[monitors.NAME]` table that do not belong to its detector."""
-
-    detector: str
-    inputs: tuple[str, ...]
-    refit: Refit = "year"
-    confirm: int = Field(default=1, ge=1)
-    start: date | None = None
-    chronology: ReferenceDates = ReferenceDates(committee="nber")
-    lead_months: int = Field(default=3, ge=0, le=24)
-
-    @field_validator("inputs")
-    @classmethod
-    def _distinct(cls, inputs: tuple[str, ...]) -> tuple[str, ...]:
-        if len(set(inputs)) < len(inputs):
-            raise ValueError("a series is listed twice")
-        return inputs
-
-
-@dataclass(frozen=True)
-class Monitor:
-    name: str
-    rules: MonitorRules
-    detector: Detector
-
-    @classmethod
-    def from_table(cls, name: str, table: Mapping[str, Any]) -> Self:
-        own = {key: value for key, value in table.items() if key in MonitorRules.model_fields}
-        rules = MonitorRules.checked(own, "monitors", name)
-        try:
-            settings = {key: value for key, value in table.items() if key not in own}
-            detector = detector_class(rules.detector)(**settings)
-            detector.check_input_count(len(rules.inputs))
-        except ConfigError as error:
-            names_a_key = re.match(r"[\w.]+: ", str(error))
-            raise ConfigError(f"monitors.{name}{'.' if names_a_key else ': '}{error}") from None
-        if detector.trains_on_labels and rules.chronology.name is None:
-            raise ConfigError(f"monitors.{name}.chronology: {rules.detector} trains on one")
-        return cls(name, rules, detector)
 
 
 class Schedule(Settings):
@@ -164,7 +90,7 @@ class Config:
     schedule: Schedule
     notify: Notify
 
-    def select(self, names: list[str] | None) -> list[Monitor]:
+    def select(self, names: Sequence[str] | None) -> list[Monitor]:
         for name in names or ():
             if name not in self.monitors:
                 known = ", ".join(self.monitors)

@@ -16,7 +16,7 @@ from turnpoint.files.options import ReadOptions
 if TYPE_CHECKING:
     import pandas as pd
 
-    from turnpoint.pipeline.run import RunSummary
+    from turnpoint.core.summary import RunSummary
 
 PRESETS = ("us", "france", "oecd")
 
@@ -61,7 +61,7 @@ class Workspace:
         sheet: str | None = None,
     ) -> RunSummary:
         """Store files, folders or archives. If any is bad, none is stored."""
-        from turnpoint.pipeline.arrivals import import_files
+        from turnpoint.pipeline.importing import import_files
 
         load_config(self.folder)
         options = ReadOptions.checked(
@@ -72,10 +72,16 @@ class Workspace:
             self.folder, list(map(Path, paths)), options, series=series, vintage=day, append=append
         )
 
-    def run(self, *, as_of: Day | None = None, offline: bool = False) -> RunSummary:
+    def run(
+        self, *, as_of: Day | None = None, offline: bool = False, direct: bool = False
+    ) -> RunSummary:
         """The monthly flow. If a part fails, the rest is published and `RunError` is raised."""
         load_config(self.folder)  # Starting Prefect takes seconds, and a typo should not wait.
         day = _day("as_of", as_of)
+        if direct:
+            from turnpoint.flows import direct as flows
+
+            return flows.monthly(self.folder, day, offline)
         from turnpoint.flows.monthly import monthly
 
         return monthly(str(self.folder), day, offline)
@@ -89,6 +95,7 @@ class Workspace:
         offline: bool = False,
         workers: int = 1,
         dask: str | None = None,
+        direct: bool = False,
     ) -> RunSummary:
         """The backfill flow. If a part fails, the rest is published and `RunError` is raised."""
         names = [monitors] if isinstance(monitors, str) else list(monitors)
@@ -98,6 +105,12 @@ class Workspace:
             raise ConfigError(f"start: {first} is after the end, {last}")
         if workers < 1:
             raise ConfigError(f"workers: must be 1 or more, not {workers}")
+        if direct and dask:
+            raise ConfigError("dask: a cluster is reached through Prefect, so leave out --direct")
+        if direct:
+            from turnpoint.flows import direct as flows
+
+            return flows.backfill(self.folder, first, last, names, offline, workers)
         from turnpoint.flows.backfill import backfill
 
         return backfill(str(self.folder), first, last, names, offline, workers, dask)

@@ -2,7 +2,7 @@ import duckdb
 import pytest
 
 from support.workspaces import rows, workspace, write_vintages
-from turnpoint.archive import database, schema
+from turnpoint.archive import access, schema
 from turnpoint.errors import ArchiveError
 
 CONTRACT = {
@@ -39,17 +39,18 @@ def test_every_table_view_and_column_has_a_comment(stored):
 
 def test_the_format_version_is_that_of_the_last_migration():
     numbers = [int(name[:3]) for name in schema.scripts() if name[:3].isdigit()]
-    assert numbers == list(range(1, database.FORMAT_VERSION + 1))
+    assert numbers == list(range(1, schema.FORMAT_VERSION + 1))
 
 
 def test_an_older_archive_is_migrated_when_opened_and_a_newer_one_is_refused(stored, monkeypatch):
     before = rows(stored, "FROM observations")
-    following = database.FORMAT_VERSION + 1
+    following = schema.FORMAT_VERSION + 1
     migration = "-- A later table.\nCREATE TABLE store.later (monitor VARCHAR);\n"
     scripts = schema.scripts() | {f"{following:03}_later.sql": migration}
     with monkeypatch.context() as later_release:
         later_release.setattr(schema, "scripts", lambda: scripts)
-        later_release.setattr(database, "FORMAT_VERSION", following)
+        for module in (access, schema):
+            later_release.setattr(module, "FORMAT_VERSION", following)
         assert rows(stored, "SELECT count(*) FROM store.later") == [(0,)]
         assert rows(stored, "FROM observations") == before
     with pytest.raises(ArchiveError, match=f"has format {following} .* upgrade"):

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from turnpoint.archive import intake
+from turnpoint.archive.access import writing
 from turnpoint.archive.intake import Intake
-from turnpoint.archive.publishing import writing
 from turnpoint.archive.vintages import load_triangle
 from turnpoint.core.periods import first_day
 from turnpoint.core.vintage import Vintage

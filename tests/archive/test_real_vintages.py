@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from support.workspaces import rows, workspace
-from turnpoint.archive.database import reading
+from turnpoint.archive.access import reading
 from turnpoint.core.periods import last_day, month_number, to_days
 
 

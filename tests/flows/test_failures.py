@@ -22,7 +22,7 @@ from support.workspaces import (
     workspace,
     write_vintages,
 )
-from turnpoint.archive.publishing import writing
+from turnpoint.archive.access import writing
 from turnpoint.errors import ArchiveError
 
 CONFIG = """

@@ -25,7 +25,7 @@ from support.workspaces import (
     write_vintages,
 )
 from turnpoint.errors import ConfigError
-from turnpoint.pipeline import courses
+from turnpoint.pipeline import plan
 
 MONITORS = '[monitors]\nsahm = { detector = "sahm", inputs = ["X"] }\n'
 
@@ -101,7 +101,7 @@ def test_a_dask_cluster_gives_the_serial_rows_even_if_a_worker_is_killed(
     serial = stored(tmp_path / "serial")
     whole, interrupted = (clone(serial, tmp_path / name) for name in ("whole", "interrupted"))
     update(serial)
-    monkeypatch.setattr(courses, "DATES_PER_TASK", 10)
+    monkeypatch.setattr(plan, "DATES_PER_BLOCK", 10)
     port = free_port()
     address = f"tcp://127.0.0.1:{port}"
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

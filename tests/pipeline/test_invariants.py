@@ -14,14 +14,14 @@ import pandas as pd
 import pytest
 
 from support.workspaces import RESULT_VIEWS, clone, contents, rows, update, workspace
-from turnpoint.archive.database import reading
+from turnpoint.archive.access import reading
 from turnpoint.archive.vintages import load_triangle
 from turnpoint.core.chronology import Chronology, Turn
 from turnpoint.core.periods import month_number, to_days
 from turnpoint.detectors.registry import detector_class, detector_names
-from turnpoint.pipeline import courses
-from turnpoint.pipeline.inspect import monitor_snapshot
-from turnpoint.pipeline.work import in_process
+from turnpoint.pipeline import plan
+from turnpoint.pipeline.inputs import monitor_snapshot
+from turnpoint.pipeline.workers import in_process
 from turnpoint.scoring.committees import COMMITTEES
 
 pytestmark = pytest.mark.xdist_group("invariants")
@@ -139,8 +139,7 @@ def test_small_blocks_computed_backwards_from_copies_give_the_same_rows(
         copies = [pickle.loads(pickle.dumps(item)) for item in work]
         return reversed(list(in_process(function, reversed(copies))))
 
-    monkeypatch.setattr(courses, "DATES_PER_TASK", 7)
-    monkeypatch.setattr(courses, "FITS_PER_TASK", 1)
+    monkeypatch.setattr(plan, "DATES_PER_BLOCK", 7)
     stored = fresh()
     update(stored, mapper=backwards)
     assert contents(stored) == contents(baseline)
@@ -218,10 +217,10 @@ def test_a_changed_monitor_starts_an_edition_and_keeps_the_old_one(baseline, tmp
 def test_after_lost_tasks_the_next_run_finishes_the_job(baseline, fresh, monkeypatch):
     def losing(function, work):
         for item in work:
-            lost = any(slot.day > CUT for slot in getattr(item, "slots", ()))
+            lost = item.days[-1] > CUT
             yield OSError("worker lost") if lost else function(item)
 
-    monkeypatch.setattr(courses, "DATES_PER_TASK", 5)
+    monkeypatch.setattr(plan, "DATES_PER_BLOCK", 5)
     stored = fresh()
     failures = update(stored, "run", mapper=losing).failures
     assert failures == [f"{name}: OSError: worker lost" for name in DETECTORS]

@@ -4,8 +4,8 @@ import pytest
 
 from support.workspaces import cyclical, monthly_releases, rows, update, workspace, write_vintages
 from turnpoint import Workspace
-from turnpoint.pipeline.inspect import monitor_snapshot
-from turnpoint.pipeline.work import in_process
+from turnpoint.pipeline.inputs import monitor_snapshot
+from turnpoint.pipeline.workers import in_process
 
 SEASONAL = '[series.X]\nseasonal = "{}"\n[monitors.cusum]\ndetector = "cusum"\ninputs = ["X"]\n'
 

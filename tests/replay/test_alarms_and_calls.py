@@ -2,8 +2,10 @@ from datetime import date, timedelta
 
 import pytest
 
-from turnpoint.replay.alarms import Alarm, Revision, Withdrawals, compare
-from turnpoint.replay.calls import Reading, find_calls
+from turnpoint.core.decision import Alarm, Revision
+from turnpoint.core.reading import Reading
+from turnpoint.replay.alarms import Withdrawals, compare
+from turnpoint.replay.calls import find_calls
 
 DAY = date(2000, 1, 1)
 

@@ -3,7 +3,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from turnpoint.archive.database import reading
+from turnpoint.archive.access import reading
 from turnpoint.archive.vintages import load_triangle
 from turnpoint.core.periods import month_number
 from turnpoint.core.triangle import Observed, Triangle

@@ -6,9 +6,9 @@ import pytest
 from scipy.stats import mannwhitneyu
 
 from turnpoint.core.periods import first_day, last_day, month_number
+from turnpoint.core.reading import Call, Reading
 from turnpoint.errors import DataError
 from turnpoint.files.turns import read_turns
-from turnpoint.replay.calls import Call, Reading
 from turnpoint.scoring.committees import COMMITTEES
 from turnpoint.scoring.scorecard import judge_calls, judge_months
 

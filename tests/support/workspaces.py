@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from turnpoint import Workspace
-from turnpoint.archive.database import reading
+from turnpoint.archive.access import reading
 from turnpoint.config import load_config
-from turnpoint.pipeline.monitoring import Update
+from turnpoint.pipeline import stages
 from turnpoint.pipeline.run import open_run
-from turnpoint.pipeline.work import in_process
+from turnpoint.pipeline.workers import in_process
 
 TURNPOINT = [sys.executable, "-m", "turnpoint"]
 
@@ -88,12 +88,8 @@ def update(workspace, command="backfill", *, start=None, end=None, mapper=in_pro
     """The stages of an offline flow, without Prefect's seconds."""
     config = load_config(workspace.folder)
     start, end = (day and date.fromisoformat(str(day)) for day in (start, end))
-    with open_run(workspace.folder, command, end) as run:
-        live = command == "run" and end is None
-        stages = Update(run, config, config.select(None), mapper, start, may_be_live=live)
-        stages.adjust()
-        stages.detect()
-        stages.score()
+    with open_run(workspace.folder, config, command, end) as run:
+        stages.update(run, mapper, start=start)
     return run.summary
 
 

@@ -2,20 +2,14 @@
 
 from __future__ import annotations
 
-import shutil
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import duckdb
 
 from turnpoint.errors import ArchiveError
-
-ARCHIVE_NAME = "archive.duckdb"
-FORMAT_VERSION = 1
-"""The number of the last migration in `sql/`."""
 
 _NO_DOWNLOADS: dict[str, Any] = {"autoinstall_known_extensions": False}
 
@@ -78,17 +72,6 @@ class Database:
             raise
         self.execute("COMMIT")
 
-    def format_version(self, path: Path) -> int:
-        try:
-            version = self.value("SELECT version FROM store.format")
-        except ArchiveError:
-            raise ArchiveError(f"{path} is not a turnpoint archive: move it away") from None
-        if version > FORMAT_VERSION:
-            raise ArchiveError(
-                f"{path} has format {version} and this turnpoint knows {FORMAT_VERSION}: upgrade it"
-            )
-        return version
-
 
 @contextmanager
 def translated_errors(subject: str = "") -> Iterator[None]:
@@ -117,37 +100,11 @@ def attached(path: Path, *, read_only: bool, copy_of: Path | None = None) -> Ite
         yield Database(connection)
 
 
-@contextmanager
-def reading(folder: Path) -> Iterator[Database]:
-    """The published archive, read-only. It neither waits for a run nor holds one up."""
-    path = folder / ARCHIVE_NAME
-    if not path.exists():
-        raise ArchiveError(f"{path} does not exist: run `turnpoint import` or `turnpoint backfill`")
-    with _opened_or_copied(path) as database:
-        if database.format_version(path) == FORMAT_VERSION:
-            yield database
-            return
-    from turnpoint.archive.publishing import writing
-
-    with writing(folder):
-        pass  # Opening it to write migrates it.
-    with attached(path, read_only=True) as database:
-        yield database
-
-
-@contextmanager
-def _opened_or_copied(path: Path) -> Iterator[Database]:
-    """An analyst's read-write connection, DuckDB's default, locks out readers but not a copy."""
-    with ExitStack() as stack:
-        try:
-            database = stack.enter_context(attached(path, read_only=True))
-        except ArchiveError:
-            folder = stack.enter_context(tempfile.TemporaryDirectory())
-            copy = shutil.copyfile(path, Path(folder, path.name))
-            database = stack.enter_context(attached(copy, read_only=True, copy_of=path))
-        yield database
-
-
 def literal(text: str) -> str:
     """For the few statements that take no parameters."""
     return "'" + text.replace("'", "''") + "'"
+
+
+def month_numbers(*columns: str) -> str:
+    """SQL for date columns as the numbers of `turnpoint.core.periods`."""
+    return ", ".join(f"date_diff('month', DATE '1970-01-01', {column})" for column in columns)

@@ -7,24 +7,20 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import starmap
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from turnpoint.archive.database import Database
+from turnpoint.archive.database import Database, month_numbers
+from turnpoint.core.arrays import FloatArray
+from turnpoint.core.decision import SIGNAL_COLUMNS, Decision, Revision
+from turnpoint.core.fit import Checkpoint, Fit, Trace
 from turnpoint.core.periods import first_day, to_days
-from turnpoint.detectors.base import Trace
-from turnpoint.replay.alarms import Revision
-from turnpoint.replay.calls import Call, Reading
-from turnpoint.replay.engine import SIGNAL_COLUMNS, Decision, Saved
-from turnpoint.replay.fitting import Fit
+from turnpoint.core.reading import Call, Reading
 
 _THIS = "monitor = ? AND edition = ?"
-
-
-def _month(column: str) -> str:
-    return f"date_diff('month', DATE '1970-01-01', {column})"
 
 
 def period_day(month: int | None) -> date | None:
@@ -60,15 +56,15 @@ class Edition:
 
     def readings(self) -> list[Reading]:
         rows = self._select(
-            f"""SELECT as_of, {_month("first_period")}, {_month("period")}, step, recession,
-                statistic, threshold, probability, {_month("alarm_period")}, {_month("turn")}
+            f"""SELECT as_of, {month_numbers("first_period", "period")}, step, recession,
+                statistic, threshold, probability, {month_numbers("alarm_period", "turn")}
             FROM store.decisions WHERE {_THIS} AND state = 'ready' ORDER BY as_of"""
         )
         return [Reading(*row) for row in rows]
 
     def calls(self) -> list[Call]:
         rows = self._select(
-            f"""SELECT kind, called_on, {_month("period")}, {_month("turn")}
+            f"""SELECT kind, called_on, {month_numbers("period", "turn")}
             FROM store.calls WHERE {_THIS} ORDER BY called_on"""
         )
         return [Call(*row) for row in rows]
@@ -76,7 +72,7 @@ class Edition:
     def withdrawals(self) -> list[Revision]:
         """Withdrawn and reinstated alarms, in the order in which they were found."""
         rows = self._select(
-            f"""SELECT as_of, kind, change, {_month("old_period")}, {_month("new_period")}, cause
+            f"""SELECT as_of, kind, change, {month_numbers("old_period", "new_period")}, cause
             FROM store.alarm_revisions WHERE {_THIS} AND change IN ('withdrawn', 'reinstated')
             ORDER BY as_of, change DESC"""
         )
@@ -86,28 +82,34 @@ class Edition:
         query = f"SELECT as_of FROM store.decisions WHERE {_THIS} AND retry ORDER BY as_of"
         return [day for (day,) in self._select(query)]
 
-    def last_fit(self, until: date = date.max) -> Fit | None:
-        """The parameters in force on `until`."""
-        rows = self._select(
-            f"""SELECT fitted_on, name, shape, numbers FROM store.parameters
-            WHERE {_THIS} AND fitted_on <= ? QUALIFY fitted_on = max(fitted_on) OVER ()""",
-            until,
+    def checkpoint(self) -> Checkpoint:
+        [(day, fitted_on)] = self._select(
+            f"""SELECT max(as_of), max(fitted_on) FROM store.decisions
+            WHERE {_THIS} AND state = 'ready'"""
         )
-        estimates = {n: np.reshape(np.array(v, dtype=float), s) for _, n, s, v in rows if n}
-        return Fit(rows[0][0], estimates) if rows else None
-
-    def saved_state(self) -> Saved | None:
-        for day, blob in self._select(
-            f"SELECT fitted_on, trace FROM store.saved_states WHERE {_THIS}"
+        estimates: dict[date, dict[str, FloatArray]] = {}
+        for made_on, name, shape, numbers in self._select(
+            f"""SELECT fitted_on, name, shape, numbers FROM store.parameters
+            WHERE {_THIS} AND fitted_on >= ? ORDER BY fitted_on""",
+            fitted_on or date.min,
         ):
-            return Saved(day, Trace(**np.load(io.BytesIO(blob))))
-        return None
+            fit = estimates.setdefault(made_on, {})
+            if name:
+                fit[name] = np.reshape(np.array(numbers, dtype=float), shape)
+        query = f"SELECT trace FROM store.saved_states WHERE {_THIS} AND fitted_on = ?"
+        traces = (Trace(**np.load(io.BytesIO(blob))) for (blob,) in self._select(query, fitted_on))
+        return Checkpoint(day, tuple(starmap(Fit, estimates.items())), next(traces, None))
 
-    def save_state(self, saved: Saved) -> None:
-        blob = io.BytesIO()
-        np.savez(blob, **vars(saved.trace))
-        self.database.execute("DELETE FROM store.saved_states WHERE monitor = ?", self.monitor)
-        self._insert("saved_states", [{"fitted_on": saved.fitted_on, "trace": blob.getvalue()}])
+    def save_state(self, decisions: Sequence[Decision]) -> None:
+        """Keep the last trace among `decisions`, in place of any before it."""
+        for decision in reversed(decisions):
+            if decision.trace and decision.fit:
+                np.savez(blob := io.BytesIO(), **vars(decision.trace))
+                query = "DELETE FROM store.saved_states WHERE monitor = ?"
+                self.database.execute(query, self.monitor)
+                row = {"fitted_on": decision.fit.day, "trace": blob.getvalue()}
+                self._insert("saved_states", [row])
+                return
 
     def add_fits(self, fits: Iterable[Fit]) -> None:
         # A method with no parameters leaves a row with no name, to mark the refit.
@@ -191,7 +193,7 @@ def _decision_row(decision: Decision) -> dict[str, Any]:
         "state": "failed" if crashed else decision.state,
         "retry": crashed,
         "note": decision.note,
-        "fitted_on": decision.fitted_on,
+        "fitted_on": decision.fit.day if decision.fit and decision.reading else None,
     }
     if reading := decision.reading:
         for name in ("step", "recession", "statistic", "threshold", "probability"):

@@ -20,7 +20,7 @@ class Prepared:
 
 
 @dataclass(frozen=True)
-class Shelf:
+class PreparedSeries:
     """One stage of one series in `store.prepared`. Results are found by their input's digest."""
 
     database: Database

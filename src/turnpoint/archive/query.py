@@ -8,7 +8,8 @@ from pathlib import Path
 
 import duckdb
 
-from turnpoint.archive.database import reading, translated_errors
+from turnpoint.archive.access import reading
+from turnpoint.archive.database import translated_errors
 from turnpoint.errors import ArchiveError
 
 # The archive is attached read-only, but these could write beside it or over it.

@@ -4,9 +4,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from turnpoint.archive.database import Database
-from turnpoint.config import Monitor
-
-HEADLINE = "consensus"
 
 
 class Message(NamedTuple):
@@ -29,18 +26,17 @@ def add_failures(database: Database, run: int, failures: Sequence[str]) -> None:
 
 
 def list_monitors(
-    database: Database, monitors: Iterable[Monitor], outcomes: Mapping[str, tuple[str | None, bool]]
+    database: Database,
+    monitors: Iterable[Mapping[str, Any]],
+    outcomes: Mapping[str, tuple[str | None, bool]],
 ) -> None:
     """Record the configured monitors. One with no new outcome (note, failed) keeps its last."""
     rows = database.rows("SELECT monitor, note, failed FROM store.monitors")
     known = {name: (note, failed) for name, note, failed in rows} | dict(outcomes)
     records = []
-    for position, monitor in enumerate(sorted(monitors, key=lambda m: m.name != HEADLINE)):
-        note, failed = known.get(monitor.name, ("not run yet", False))
-        records.append(
-            {"monitor": monitor.name, "position": position, "note": note, "failed": failed}
-            | {"detector": monitor.rules.detector, "inputs": monitor.rules.inputs}
-        )
+    for position, monitor in enumerate(monitors):
+        note, failed = known.get(monitor["monitor"], ("not run yet", False))
+        records.append({**monitor, "position": position, "note": note, "failed": failed})
     database.execute("DELETE FROM store.monitors")
     database.insert_records("store.monitors", records)
 

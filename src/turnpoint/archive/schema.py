@@ -5,8 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from hashlib import blake2b
 from importlib.resources import files
+from pathlib import Path
 
 from turnpoint.archive.database import Database, literal
+from turnpoint.errors import ArchiveError
+
+FORMAT_VERSION = 1
+"""The number of the last migration in `sql/`."""
 
 _DEFINITION = re.compile(
     r"^-- (?P<comment>.+)\n"
@@ -27,6 +32,18 @@ class _Documented:
 def scripts() -> dict[str, str]:
     found = sorted(files("turnpoint.sql").iterdir(), key=lambda file: file.name)
     return {file.name: file.read_text("utf-8") for file in found if file.name.endswith(".sql")}
+
+
+def format_version(database: Database, path: Path) -> int:
+    try:
+        version = database.value("SELECT version FROM store.format")
+    except ArchiveError:
+        raise ArchiveError(f"{path} is not a turnpoint archive: move it away") from None
+    if version > FORMAT_VERSION:
+        raise ArchiveError(
+            f"{path} has format {version} and this turnpoint knows {FORMAT_VERSION}: upgrade it"
+        )
+    return version
 
 
 def upgrade(database: Database, version: int) -> None:

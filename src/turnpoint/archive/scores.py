@@ -7,8 +7,8 @@ from turnpoint.archive.database import Database
 from turnpoint.archive.editions import Edition, period_day
 from turnpoint.core.chronology import Chronology
 from turnpoint.core.periods import first_day
-from turnpoint.replay.calls import Call
-from turnpoint.scoring.scorecard import MonthScores, Verdict
+from turnpoint.core.reading import Call
+from turnpoint.core.scores import MonthScores, Verdict
 
 
 def clear_scores(database: Database, except_for: Sequence[str] = ()) -> None:

@@ -1,6 +1,6 @@
 """Reads and rewrites a series' rows in `observations`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -10,7 +10,6 @@ import pyarrow as pa
 from turnpoint.archive.database import Database
 from turnpoint.core.periods import to_days, to_months
 from turnpoint.core.triangle import Observed, Spells, Triangle
-from turnpoint.sources.fetch import Receipt
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,9 +96,9 @@ def load_receipts(database: Database, source: str) -> dict[tuple[str, str], str]
     return {(series, item): mark for series, item, mark in database.rows(query, source)}
 
 
-def save_receipts(database: Database, source: str, receipts: Iterable[Receipt]) -> None:
+def save_receipts(database: Database, source: str, receipts: Mapping[tuple[str, str], str]) -> None:
     known = load_receipts(database, source)
-    merged = known | {(r.series_id, r.item): r.fingerprint for r in receipts}
+    merged = {**known, **receipts}
     if merged != known:
         database.execute("DELETE FROM store.receipts WHERE source = ?", source)
         records = [{"series_id": s, "item": i, "fingerprint": f} for (s, i), f in merged.items()]

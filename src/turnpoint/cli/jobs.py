@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 import turnpoint
-from turnpoint.cli.options import Folder, Offline
+from turnpoint.cli.options import Direct, Folder, Offline
 from turnpoint.cli.results import print_scorecard, print_status
 
 if TYPE_CHECKING:
@@ -77,10 +77,11 @@ def import_files(
 def run(
     as_of: Annotated[str | None, _day("Compute nothing after this day.")] = None,
     offline: Offline = False,
+    direct: Direct = False,
     folder: Folder = Path(),
 ) -> None:
     """The monthly flow: fetch, adjust, store, detect, publish, report and notify."""
-    _print_summary(turnpoint.Workspace(folder).run(as_of=as_of, offline=offline))
+    _print_summary(turnpoint.Workspace(folder).run(as_of=as_of, offline=offline, direct=direct))
     print_status(folder)
 
 
@@ -89,13 +90,20 @@ def backfill(
     end: Annotated[str | None, _day("Last decision date.")] = None,
     monitor: Annotated[list[str] | None, typer.Option(help="Only this one; repeatable.")] = None,
     offline: Offline = False,
+    direct: Direct = False,
     workers: Annotated[int, typer.Option(help="Processes to compute on.")] = 1,
     dask: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler.")] = None,
     folder: Folder = Path(),
 ) -> None:
     """Compute what each monitor would have said on every past day."""
     summary = turnpoint.Workspace(folder).backfill(
-        start=start, end=end, monitors=monitor or (), offline=offline, workers=workers, dask=dask
+        start=start,
+        end=end,
+        monitors=monitor or (),
+        offline=offline,
+        workers=workers,
+        dask=dask,
+        direct=direct,
     )
     _print_summary(summary)
     print_status(folder)

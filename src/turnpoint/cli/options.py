@@ -7,3 +7,4 @@ import typer
 
 Folder = Annotated[Path, typer.Option("--dir", help="The workspace.")]
 Offline = Annotated[bool, typer.Option("--offline", help="Use only what is stored.")]
+Direct = Annotated[bool, typer.Option("--direct", help="The same work, without Prefect.")]

@@ -30,7 +30,7 @@ _REVISIONS = """
 
 def status(folder: Folder = Path()) -> None:
     """Each monitor's present reading."""
-    from turnpoint.archive.database import ARCHIVE_NAME
+    from turnpoint.archive.access import ARCHIVE_NAME
     from turnpoint.config import load_config
 
     load_config(folder)
@@ -48,7 +48,7 @@ def report(folder: Folder = Path()) -> None:
 
 
 def print_status(folder: Path) -> None:
-    from turnpoint.archive.database import reading
+    from turnpoint.archive.access import reading
     from turnpoint.archive.news import last_run
 
     with reading(folder) as database:
@@ -85,7 +85,7 @@ def _status_row(status: dict[str, Any]) -> tuple[object, ...]:
 
 
 def print_scorecard(folder: Path) -> None:
-    from turnpoint.archive.database import reading
+    from turnpoint.archive.access import reading
 
     with reading(folder) as database:
         print()

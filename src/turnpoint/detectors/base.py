@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from turnpoint.core.arrays import BoolArray, FloatArray, IntArray, differs
+from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
+from turnpoint.core.fit import Parameters as Parameters
+from turnpoint.core.fit import Trace as Trace
 from turnpoint.core.panel import Panel
 from turnpoint.core.periods import to_days
 from turnpoint.core.validation import KeywordSettings
@@ -17,9 +18,6 @@ from turnpoint.errors import ConfigError, DataError, NotReadyError
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Parameters = Mapping[str, FloatArray]
-"""Named arrays of any shape. The archive stores them exactly and shows them in `parameters`."""
 
 NO_TURN = -1
 
@@ -38,24 +36,6 @@ class Path:
     probability: FloatArray | None = None
     """Filtered probability of recession."""
     smoothed: FloatArray | None = None
-
-
-@dataclass(frozen=True)
-class Trace:
-    """A detector's saved state after each of its observations, under one set of parameters."""
-
-    months: IntArray
-    x: FloatArray
-    states: FloatArray
-
-    def rows_shared_with(self, observations: Panel) -> int:
-        """How many leading rows are unchanged, so that their states still hold."""
-        n = min(len(self.months), len(observations))
-        if self.x.shape[1] != observations.values.shape[1]:
-            return 0
-        same = ~differs(self.x[:n], observations.values[:n]).any(axis=1)
-        same &= self.months[:n] == observations.months[:n]
-        return n if same.all() else int(same.argmin())
 
 
 class Detector(KeywordSettings):

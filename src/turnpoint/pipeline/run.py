@@ -1,16 +1,18 @@
 """One run: its scope, its private archive, and what went wrong in it."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Literal
 
+from turnpoint.archive.access import writing
 from turnpoint.archive.database import Database
-from turnpoint.archive.publishing import writing
-from turnpoint.archive.runs import add_failures, log_run, next_run_number
+from turnpoint.archive.runs import log_run, next_run_number
+from turnpoint.config import Config
+from turnpoint.core.summary import RunSummary
 from turnpoint.errors import ArchiveError, one_line
 
 log = logging.getLogger("turnpoint")
@@ -18,24 +20,16 @@ log = logging.getLogger("turnpoint")
 Command = Literal["import", "run", "backfill"]
 
 
-@dataclass
-class RunSummary:
-    """What a run or an import did, as in its row of `runs`."""
-
-    run: int
-    new_vintages: int = 0
-    new_decisions: int = 0
-    failures: list[str] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
-
-
 @dataclass(frozen=True)
 class Run:
     folder: Path
+    config: Config
     command: Command
     database: Database
     today: date
     until: date
+    is_live: bool
+    """It is the monthly run, up to today."""
     summary: RunSummary
 
     @property
@@ -46,7 +40,9 @@ class Run:
         self.summary.failures.append(f"{subject}: {cause}")
 
     @contextmanager
-    def isolating(self, subject: str) -> Iterator[None]:
+    def isolating(
+        self, subject: str, failed: Callable[[str, str], None] | None = None
+    ) -> Iterator[None]:
         """Record a failure of `subject` and go on. Only the archive's own errors end a run."""
         try:
             yield
@@ -55,27 +51,25 @@ class Run:
         except Exception as error:
             log.debug("%s failed", subject, exc_info=True)
             self.fail(subject, one_line(error))
+            if failed:
+                failed(subject, one_line(error))
 
 
 @contextmanager
-def open_run(folder: Path, command: Command, until: date | None = None) -> Iterator[Run]:
+def open_run(
+    folder: Path, config: Config, command: Command, until: date | None = None
+) -> Iterator[Run]:
     """Log the run and publish the archive when the block ends without error."""
     with writing(folder, log.warning) as database:
         started, today = _now(), date.today()
         summary = RunSummary(next_run_number(database))
-        run = Run(folder, command, database, today, min(until or today, today), summary)
+        last, is_live = min(until or today, today), command == "run" and until is None
+        run = Run(folder, config, command, database, today, last, is_live, summary)
         yield run
         facts = {"command": command, "started_at": started, "finished_at": _now()}
         log_run(
             database, vars(summary) | facts | {"until": None if command == "import" else run.until}
         )
-
-
-def record_late_failure(folder: Path, summary: RunSummary, failure: str) -> None:
-    """For a stage that comes after publishing."""
-    summary.failures.append(failure)
-    with writing(folder) as database:
-        add_failures(database, summary.run, [failure])
 
 
 def _now() -> datetime:

@@ -1,47 +1,43 @@
 """How the alarms on a path differ from those of the decision date before, and why."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
-from typing import Literal, NamedTuple
 
 import numpy as np
 
-from turnpoint.core.arrays import IntArray
 from turnpoint.core.chronology import Kind
-from turnpoint.detectors.base import Path
+from turnpoint.core.decision import Alarm, Change, Revision
+from turnpoint.core.panel import Panel
+from turnpoint.detectors.base import Detector
+from turnpoint.errors import TurnpointError
+from turnpoint.replay.evaluation import Evaluation, alarms_on
 
 REDATING_MONTHS = 6
 
-Change = Literal["raised", "redated", "withdrawn", "reinstated"]
-Cause = Literal["data_revision", "new_data", "reestimation"]
+
+def revisions_between(detector: Detector, old: Evaluation, new: Evaluation) -> tuple[Revision, ...]:
+    """Change one thing at a time: revised data, then the new periods, then the new parameters."""
+
+    def under_old_parameters(panel: Panel) -> tuple[Alarm, ...]:
+        try:
+            return alarms_on(*detector.run(panel, old.fit.parameters, old.trace))
+        except TurnpointError:
+            # A step that yields no path cannot be what moved an alarm.
+            return old.alarms
+
+    if not (revisions := compare(new.day, old.alarms, new.alarms)):
+        return ()
+    revised = under_old_parameters(_cut_like(new.panel, old.panel))
+    extended = new.alarms if new.fit.day == old.fit.day else under_old_parameters(new.panel)
+    return tuple(with_cause(revision, old.alarms, revised, extended) for revision in revisions)
 
 
-class Alarm(NamedTuple):
-    period: int
-    kind: Kind
-    turn: int | None
-
-
-@dataclass(frozen=True)
-class Revision:
-    day: date
-    kind: Kind
-    change: Change
-    old_period: int | None
-    new_period: int | None
-    cause: Cause = "reestimation"
-
-
-def alarms_on(path: Path, months: IntArray) -> tuple[Alarm, ...]:
-    rows = np.flatnonzero(np.diff(path.recession, prepend=False))
-    turns = path.turn[rows]
-    return tuple(
-        Alarm(period, "trough" if position % 2 else "peak", turn if row >= 0 else None)
-        for position, (period, turn, row) in enumerate(
-            zip(months[rows].tolist(), months[turns].tolist(), turns.tolist(), strict=True)
-        )
-    )
+def _cut_like(panel: Panel, model: Panel) -> Panel:
+    """`panel` with each column ending where that of `model` does."""
+    observed = np.where(np.isnan(model.values), -np.inf, model.months[:, None])
+    values = np.where(panel.months[:, None] <= observed.max(axis=0), panel.values, np.nan)
+    return replace(Panel.on_grid(panel.months, values, panel.names), earlier=panel.earlier)
 
 
 def compare(day: date, old: Sequence[Alarm], new: Sequence[Alarm]) -> list[Revision]:

@@ -1,35 +1,9 @@
 """Calls: changes of the phase at the newest period from one decision date to the next."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date
 
 from turnpoint.core.chronology import Kind
-
-
-@dataclass(frozen=True)
-class Reading:
-    """What a monitor said of the newest period on one decision date."""
-
-    day: date
-    first_period: int
-    period: int
-    step: int
-    recession: bool
-    statistic: float
-    threshold: float
-    probability: float | None
-    alarm_period: int | None
-    """Of the path's last alarm, which began the present phase."""
-    turn: int | None
-
-
-@dataclass(frozen=True)
-class Call:
-    kind: Kind
-    called_on: date
-    period: int
-    turn: int | None
+from turnpoint.core.reading import Call, Reading
 
 
 def find_calls(readings: Sequence[Reading], confirm: int = 1) -> list[Call]:

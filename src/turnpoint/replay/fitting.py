@@ -1,99 +1,69 @@
 """Which parameters a monitor uses on each decision date.
 
 A refit falls on the first decision date of each year (or month, or on every date). If it gives no
-parameters, it is tried again on the next. Each fit sees only that day's snapshot, so the fits of
-different years can run anywhere and in any order.
+parameters, it is tried again on the next. Each fit sees only that day's snapshot, so it is the
+same whenever and wherever it is made.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import date
-from itertools import groupby
-from typing import Literal
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
+from datetime import date, timedelta
 
 import numpy as np
 
-from turnpoint.config import Refit
-from turnpoint.detectors.base import Parameters
-from turnpoint.errors import ConvergenceError, NotReadyError, TurnpointError, one_line
-from turnpoint.replay.job import Job
-
-State = Literal["ready", "not_ready", "failed", "crashed"]
-"""`failed` follows from the data and will never change. `crashed` is any other exception."""
-
-
-@dataclass(frozen=True)
-class Fit:
-    day: date
-    parameters: Parameters
-
-
-@dataclass(frozen=True)
-class Problem:
-    state: State
-    cause: str
-    allows_fallback: bool = False
-
-    @classmethod
-    def of(cls, error: Exception) -> "Problem":
-        if isinstance(error, ConvergenceError | NotReadyError):
-            return cls("not_ready", one_line(error), isinstance(error, ConvergenceError))
-        return cls("failed" if isinstance(error, TurnpointError) else "crashed", one_line(error))
-
-
-@dataclass(frozen=True)
-class Slot:
-    """A decision date with its parameters, or with the reason it has none."""
-
-    day: date
-    fit: Fit | Problem
-    note: str | None = None
+from turnpoint.core.fit import Fit
+from turnpoint.errors import ConvergenceError, one_line
+from turnpoint.replay.monitor import Refit
+from turnpoint.replay.snapshots import Snapshots
 
 
 def window_start(day: date, refit: Refit) -> date:
     return {"year": day.replace(month=1, day=1), "month": day.replace(day=1), "release": day}[refit]
 
 
-def refit_windows(days: Iterable[date], refit: Refit, current: Fit | None) -> list[list[date]]:
-    """Group `days` by refit window, leaving out the window that `current` already serves."""
-    served = current and window_start(current.day, refit)
-    windows = groupby(days, lambda day: window_start(day, refit))
-    return [list(window) for start, window in windows if start != served]
+class Fits:
+    """Fits on demand, each once. Windows before that of `since` have only the `stored` fits."""
 
+    def __init__(self, snapshots: Snapshots, since: date, stored: Iterable[Fit] = ()) -> None:
+        self._snapshots, self._refit = snapshots, snapshots.monitor.rules.refit
+        opens = window_start(since, self._refit)
+        self._days = [day for day in snapshots.decision_dates() if day >= opens]
+        self._made = {window_start(fit.day, self._refit): fit for fit in stored}
+        self._errors: dict[date, Exception] = {}
 
-def attempt_fits(job: Job, windows: Iterable[Sequence[date]]) -> dict[date, Fit | Problem]:
-    attempts: dict[date, Fit | Problem] = {}
-    for window in windows:
-        for day in window:
-            try:
-                attempts[day] = _fit(job, day)
-                break
-            except MemoryError:
-                raise
-            except Exception as error:
-                attempts[day] = Problem.of(error)
-    return attempts
+    def on(self, day: date) -> tuple[Fit, str | None]:
+        """The fit in force, with a note if it is an old one. Raises what kept one from being."""
+        if fit := self._of_window(day):
+            return fit, None
+        error = self._errors[day]
+        if isinstance(error, ConvergenceError) and (fit := self._before_window(day)):
+            return fit, f"kept the parameters of {fit.day}: {one_line(error)}"
+        raise error
 
+    def _of_window(self, until: date) -> Fit | None:
+        opens = window_start(until, self._refit)
+        if (fit := self._made.get(opens)) and fit.day <= until:
+            return fit
+        for day in self._days[bisect_left(self._days, opens) : bisect_right(self._days, until)]:
+            if day not in self._errors:
+                try:
+                    return self._made.setdefault(opens, self._fit(day))
+                except MemoryError:
+                    raise
+                except Exception as error:
+                    self._errors[day] = error
+        return None
 
-def _fit(job: Job, day: date) -> Fit:
-    panel = job.snapshot(day)
-    estimates = job.monitor.detector.fit(panel, job.labels(panel, day))
-    # As they will come back from the archive, so that a resumed run computes the same bits.
-    return Fit(day, {k: np.array(v, dtype=np.float64, order="C") for k, v in estimates.items()})
+    def _before_window(self, day: date) -> Fit | None:
+        while (opens := window_start(day, self._refit)) > self._days[0]:
+            day = opens - timedelta(days=1)
+            if fit := self._of_window(day):
+                return fit
+        stored = [fit for fit in self._made.values() if fit.day < opens]
+        return max(stored, key=lambda fit: fit.day, default=None)
 
-
-def assign_fits(
-    days: Iterable[date], attempts: Mapping[date, Fit | Problem], current: Fit | None
-) -> list[Slot]:
-    slots = []
-    for day in days:
-        attempt = attempts.get(day, current)
-        assert attempt is not None, "the first date of a window is always attempted"
-        if isinstance(attempt, Fit):
-            current = attempt
-        elif attempt.allows_fallback and current:
-            note = f"kept the parameters of {current.day}: {attempt.cause}"
-            slots.append(Slot(day, current, note))
-            continue
-        slots.append(Slot(day, attempt))
-    return slots
+    def _fit(self, day: date) -> Fit:
+        panel = self._snapshots.on(day)
+        estimates = self._snapshots.monitor.detector.fit(panel, self._snapshots.labels(panel, day))
+        # As they will come back from the archive, so that a resumed run computes the same bits.
+        return Fit(day, {k: np.array(v, dtype=np.float64, order="C") for k, v in estimates.items()})

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from turnpoint.archive.database import Database
+from turnpoint.archive.database import Database, month_numbers
 from turnpoint.archive.vintages import load_triangle
 from turnpoint.core.arrays import FloatArray
 from turnpoint.core.chronology import SETTLING_MONTHS
@@ -21,10 +21,10 @@ MOST_LIMITS = 4
 
 def monitor_chart(database: Database, monitor: str, detector: str) -> dict[str, Any] | None:
     readings = database.arrays(
-        """SELECT as_of::VARCHAR AS day, timing, recession, statistic, threshold, step,
+        f"""SELECT as_of::VARCHAR AS day, timing, recession, statistic, threshold, step,
                coalesce(probability, -1) AS probability,
-               date_diff('month', DATE '1970-01-01', first_period) AS first,
-               date_diff('month', DATE '1970-01-01', period) AS last
+               {month_numbers("first_period")} AS first,
+               {month_numbers("period")} AS last
         FROM store.decisions SEMI JOIN store.current_editions USING (monitor, edition)
         WHERE monitor = ? AND state = 'ready' ORDER BY as_of""",
         monitor,
@@ -63,7 +63,7 @@ def _packed_changes(database: Database, monitor: str, days: Any, unit: float) ->
     Sorted by month and then by date, with only the rows that change the drawing.
     """
     rows = database.arrays(
-        """SELECT as_of, date_diff('month', DATE '1970-01-01', period)::SMALLINT AS month,
+        f"""SELECT as_of, {month_numbers("period")}::SMALLINT AS month,
                coalesce(statistic, 0) AS statistic, coalesce(threshold, 0) AS threshold
         FROM store.signal_changes SEMI JOIN store.current_editions USING (monitor, edition)
         WHERE monitor = ?""",

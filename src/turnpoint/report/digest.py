@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from turnpoint.archive.database import reading
+from turnpoint.archive.access import reading
 from turnpoint.archive.news import calls_of_run, revisions_of_run
-from turnpoint.pipeline.run import RunSummary
+from turnpoint.core.summary import RunSummary
 from turnpoint.report.wording import describe_call, describe_revision
 
 MOST_LINES = 30

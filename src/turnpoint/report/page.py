@@ -10,7 +10,8 @@ from typing import Any
 from jinja2 import Environment, StrictUndefined
 
 from turnpoint.archive import news
-from turnpoint.archive.database import Database, reading
+from turnpoint.archive.access import reading
+from turnpoint.archive.database import Database
 from turnpoint.report import wording
 from turnpoint.report.chart_data import monitor_chart, revision_chart
 

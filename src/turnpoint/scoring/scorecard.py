@@ -1,47 +1,19 @@
 """A monitor's calls and readings, judged against a chronology."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
 from turnpoint.core.arrays import BoolArray, FloatArray
-from turnpoint.core.chronology import Chronology, Kind, Turn
+from turnpoint.core.chronology import Chronology, Turn
 from turnpoint.core.periods import last_day, middle_months
-from turnpoint.replay.calls import Call, Reading
+from turnpoint.core.reading import Call, Reading
+from turnpoint.core.scores import MonthScores, Verdict
 from turnpoint.scoring.misclassified import delays_and_false_signals
 
 PEAK_CALL_MONTHS_AFTER_TROUGH = 6
 TROUGH_CALL_MONTHS = 24
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """A true call has both a reference turn and a call; a miss or a false call has only one."""
-
-    kind: Kind
-    reference: Turn | None
-    call: Call | None
-
-    @property
-    def outcome(self) -> str:
-        return "false" if self.reference is None else "missed" if self.call is None else "true"
-
-    @property
-    def delay_days(self) -> int | None:
-        if self.reference is None or self.call is None:
-            return None
-        return (self.call.called_on - last_day(self.reference.month)).days
-
-
-@dataclass(frozen=True)
-class MonthScores:
-    scored_months: int
-    delay_months: int
-    false_signal_months: int
-    brier: float | None
-    auc: float | None
 
 
 def judge_calls(

@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 from scipy.stats import multivariate_normal
 
-from turnpoint.config import Monitor
 from turnpoint.core.panel import Panel
 from turnpoint.core.periods import month_number
 from turnpoint.core.triangle import Observed, Triangle
@@ -17,7 +16,8 @@ from turnpoint.files.reader import read_paths
 from turnpoint.replay.calls import find_calls
 from turnpoint.replay.engine import replay
 from turnpoint.replay.inputs import Input
-from turnpoint.replay.job import Job
+from turnpoint.replay.monitor import Monitor
+from turnpoint.replay.snapshots import Snapshots
 from turnpoint.scoring.committees import COMMITTEES
 from turnpoint.scoring.scorecard import judge_calls
 
@@ -220,7 +220,7 @@ def us(data):
 
 def judged(inputs, start=date.min):
     table = {"detector": "consensus", "inputs": [series.name for series in inputs]}
-    decisions = replay(Job(Monitor.from_table("consensus", table), tuple(inputs)), start)
+    decisions = replay(Snapshots(Monitor.from_table("consensus", table), tuple(inputs)), start)
     assert {decision.state for decision in decisions} <= {"ready", "not_ready"}
     readings = [decision.reading for decision in decisions if decision.reading]
     return judge_calls(find_calls(readings), readings, COMMITTEES["nber"], lead_months=3)

@@ -3,11 +3,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from turnpoint.archive.database import reading
+from turnpoint.archive.access import reading
 from turnpoint.config import load_config
 from turnpoint.core.periods import first_day
 from turnpoint.detectors import Sahm
-from turnpoint.pipeline.preparing import Inputs
+from turnpoint.pipeline.inputs import Inputs
 from turnpoint.replay.engine import replay
 
 
@@ -15,7 +15,7 @@ def test_first_readings_match_the_official_real_time_record(us_vintages, data):
     config = load_config(us_vintages.folder)
     with reading(us_vintages.folder) as database:
         inputs = Inputs(database, config, us_vintages.folder)
-        job = inputs.job(config.monitors["sahm"], date.min, date.max)
+        job = inputs.snapshots(config.monitors["sahm"], date.min, date.max)
     ours = {str(first_day(d.reading.period)): d.reading.statistic for d in reversed(replay(job))}
     official = pd.read_csv(data / "us/peers/SAHMREALTIME.csv", index_col=0).SAHMREALTIME
     gaps = (pd.Series(ours) - official).dropna().abs()

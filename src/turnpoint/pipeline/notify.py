@@ -9,13 +9,13 @@ from itertools import groupby
 from pathlib import Path
 
 from turnpoint.archive import runs
-from turnpoint.archive.database import reading
+from turnpoint.archive.access import reading, writing
 from turnpoint.archive.news import calls_of_run, revisions_of_run
-from turnpoint.archive.publishing import writing
 from turnpoint.archive.runs import Message
 from turnpoint.config import Notify
+from turnpoint.core.summary import RunSummary
 from turnpoint.errors import ConfigError, SourceError, one_line
-from turnpoint.pipeline.run import Run, RunSummary
+from turnpoint.pipeline.run import Run
 from turnpoint.report.wording import describe_call, describe_revision
 
 Send = Callable[[str, Message], None]

@@ -1,42 +1,27 @@
-"""Vintages coming in: from the user's files, or from the configured sources."""
+"""Stores whatever is new at the configured sources."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from datetime import date
-from pathlib import Path
+from collections.abc import Callable, Iterable
 
+from turnpoint.archive.access import PRIVATE_FOLDER
 from turnpoint.archive.intake import Intake
-from turnpoint.archive.publishing import PRIVATE_FOLDER
 from turnpoint.archive.vintages import load_receipts, save_receipts, stored_days
-from turnpoint.config import Config
 from turnpoint.core.vintage import Vintage
-from turnpoint.files.options import ReadOptions
-from turnpoint.pipeline.progress import progress_bar
-from turnpoint.pipeline.run import Run, RunSummary, open_run
+from turnpoint.pipeline.run import Run
 from turnpoint.sources.fetch import Failure, Fetched, Receipt, Request
 from turnpoint.sources.origin import SourceSettings
 
-
-def import_files(
-    folder: Path,
-    paths: Sequence[Path],
-    options: ReadOptions,
-    *,
-    series: str | None,
-    vintage: date | None,
-    append: bool,
-) -> RunSummary:
-    """Store all of `paths`, or nothing if any of them is bad."""
-    from turnpoint.files.reader import read_paths
-
-    with open_run(folder, "import") as run, progress_bar("Importing") as progress:
-        vintages = read_paths(paths, options, series=series, vintage=vintage, progress=progress)
-        with run.database.transaction():
-            _store(run, vintages, append)
-    return run.summary
+Fetch = Callable[[Request], Iterable[Fetched]]
 
 
-def source_requests(run: Run, config: Config) -> list[Request]:
+def fetch(run: Run, from_source: Fetch) -> None:
+    for request in source_requests(run):
+        with run.isolating(f"source {request.source}"):
+            store_fetched(run, request.source, from_source(request))
+
+
+def source_requests(run: Run) -> list[Request]:
+    config = run.config
     sources = dict.fromkeys(series.source for series in config.series.values())
     return [
         Request(
@@ -64,11 +49,13 @@ def store_fetched(run: Run, source: str, fetched: Iterable[Fetched]) -> None:
             by_series[item.series_id].append(item)
     for series_id, items in by_series.items():
         with run.isolating(series_id), run.database.transaction():
-            _store(run, [item for item in items if isinstance(item, Vintage)])
-            save_receipts(run.database, source, [i for i in items if isinstance(i, Receipt)])
+            store_vintages(run, [item for item in items if isinstance(item, Vintage)])
+            receipts = [item for item in items if isinstance(item, Receipt)]
+            marks = {(series_id, receipt.item): receipt.fingerprint for receipt in receipts}
+            save_receipts(run.database, source, marks)
 
 
-def _store(run: Run, vintages: Iterable[Vintage], append: bool = False) -> None:
+def store_vintages(run: Run, vintages: Iterable[Vintage], append: bool = False) -> None:
     intake = Intake(run.database, run.number, run.today, append)
     intake.store(vintages)
     run.summary.new_vintages += intake.stored

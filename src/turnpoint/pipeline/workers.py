@@ -1,8 +1,11 @@
 """How the stages hand out work without knowing who does it."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from functools import partial
 from multiprocessing import get_context, parent_process
 from threading import Thread
 from typing import Protocol, TypeVar
@@ -11,6 +14,9 @@ from threadpoolctl import threadpool_limits
 
 WorkT = TypeVar("WorkT")
 ResultT = TypeVar("ResultT")
+
+TASKS_PER_WORKER = 4
+"""Submitted ahead of the writer: enough to keep workers busy, few enough to bound memory."""
 
 
 class Mapper(Protocol):
@@ -28,6 +34,35 @@ def in_process(
             yield function(item)
         except Exception as error:
             yield error
+
+
+def ahead(
+    submit: Callable[[WorkT], Callable[[], ResultT]], work: Iterable[WorkT], workers: int
+) -> Iterator[ResultT | Exception]:
+    """Results in order. `submit` hands an item to a worker, and gives a way to await its result."""
+
+    def submitted() -> Iterator[Callable[[], ResultT]]:
+        pending: deque[Callable[[], ResultT]] = deque()
+        for item in work:
+            pending.append(submit(item))
+            if len(pending) > TASKS_PER_WORKER * workers:
+                yield pending.popleft()
+        while pending:
+            yield pending.popleft()
+
+    return in_process(lambda result: result(), submitted())
+
+
+@contextmanager
+def local_mapper(workers: int) -> Iterator[Mapper]:
+    """This process, or a pool of processes."""
+    if workers == 1:
+        yield lambda function, work, /: in_process(partial(on_one_thread, function), work)
+        return
+    with process_pool(workers) as pool:
+        yield lambda function, work, /: ahead(
+            lambda item: pool.submit(on_one_thread, function, item).result, work, workers
+        )
 
 
 def chunks(items: list[WorkT], size: int) -> list[list[WorkT]]:

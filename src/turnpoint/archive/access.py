@@ -6,18 +6,49 @@ neither waits, and a reader sees either the whole of a run or none of it.
 
 import os
 import shutil
+import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from turnpoint.archive.database import ARCHIVE_NAME, Database, attached
-from turnpoint.archive.schema import upgrade
+from turnpoint.archive.database import Database, attached
+from turnpoint.archive.schema import FORMAT_VERSION, format_version, upgrade
 from turnpoint.errors import ArchiveError
 
+ARCHIVE_NAME = "archive.duckdb"
 PRIVATE_FOLDER = ".turnpoint"
 LOCK_WAIT_SECONDS = 3600
+
+
+@contextmanager
+def reading(folder: Path) -> Iterator[Database]:
+    """The published archive, read-only. It neither waits for a run nor holds one up."""
+    path = folder / ARCHIVE_NAME
+    if not path.exists():
+        raise ArchiveError(f"{path} does not exist: run `turnpoint import` or `turnpoint backfill`")
+    with _opened_or_copied(path) as database:
+        if format_version(database, path) == FORMAT_VERSION:
+            yield database
+            return
+    with writing(folder):
+        pass  # Opening it to write migrates it.
+    with attached(path, read_only=True) as database:
+        yield database
+
+
+@contextmanager
+def _opened_or_copied(path: Path) -> Iterator[Database]:
+    """An analyst's read-write connection, DuckDB's default, locks out readers but not a copy."""
+    with ExitStack() as stack:
+        try:
+            database = stack.enter_context(attached(path, read_only=True))
+        except ArchiveError:
+            folder = stack.enter_context(tempfile.TemporaryDirectory())
+            copy = shutil.copyfile(path, Path(folder, path.name))
+            database = stack.enter_context(attached(copy, read_only=True, copy_of=path))
+        yield database
 
 
 @contextmanager
@@ -36,7 +67,7 @@ def writing(folder: Path, tell: Callable[[str], None] = lambda text: None) -> It
                 if base.exists():
                     shutil.copy(base, draft)
                 with attached(draft, read_only=False, copy_of=base) as database:
-                    upgrade(database, database.format_version(base) if base.exists() else 0)
+                    upgrade(database, format_version(database, base) if base.exists() else 0)
                     yield database
                     database.execute("CHECKPOINT")
                 _flush(draft)

@@ -1,49 +1,28 @@
-"""All that a worker needs to replay one monitor: arrays, and no way to the archive."""
+"""A monitor's inputs as they stood on any day: arrays, and no way to the archive."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
-from turnpoint.config import Monitor
 from turnpoint.core.arrays import FloatArray, IntArray
-from turnpoint.core.chronology import Chronology, Turn
+from turnpoint.core.chronology import Chronology
 from turnpoint.core.panel import Panel
-from turnpoint.core.periods import middle_months, period_length
+from turnpoint.core.periods import middle_months
 from turnpoint.errors import NotReadyError
 from turnpoint.replay.inputs import Input
+from turnpoint.replay.monitor import Monitor
+from turnpoint.replay.reference import DatedSeries
 
 PANELS_KEPT = 128
 """For a detector that looks at earlier vintages on every date."""
 
 
 @dataclass(frozen=True)
-class DatedSeries:
-    """A chronology that an algorithm reads off a series, afresh on each vintage."""
-
-    series: Input
-    method: Literal["growth_cycle", "bry_boschan"]
-
-    def on(self, day: date) -> Chronology:
-        from turnpoint.scoring.dating import date_turns
-
-        months, values = self.series.triangle.on(day)
-        if len(months) == 0:
-            raise NotReadyError(f"the chronology's series {self.series.name} has no vintage")
-        to_last_month = period_length(months) - 1
-        turns = date_turns(months, values, self.method)
-        return Chronology(tuple(Turn(kind, int(month) + to_last_month) for kind, month in turns))
-
-    def known_on(self, day: date) -> Chronology:
-        return self.on(day).known_on(day)
-
-
-@dataclass(frozen=True)
-class Job:
+class Snapshots:
     monitor: Monitor
     inputs: tuple[Input, ...]
     reference: Chronology | DatedSeries | None = None
@@ -52,7 +31,7 @@ class Job:
     def decision_dates(self) -> list[date]:
         return sorted({day for series in self.inputs for day in series.triangle.days})
 
-    def until(self, day: date) -> Job:
+    def until(self, day: date) -> Snapshots:
         return replace(self, inputs=tuple(s.between(date.min, day) for s in self.inputs))
 
     def is_pseudo_on(self, day: date) -> bool:
@@ -69,7 +48,12 @@ class Job:
     def absent_on(self, day: date) -> list[str]:
         return [series.name for series in self.inputs if series.triangle.is_empty_on(day)]
 
-    def snapshot(self, day: date) -> Panel:
+    def notes_on(self, day: date) -> list[str]:
+        absent = self.absent_on(day)
+        notes = filter(None, (series.note_on(day) for series in self.inputs))
+        return [f"running without {', '.join(absent)}", *notes] if absent else list(notes)
+
+    def on(self, day: date) -> Panel:
         """The inputs as published on `day`. This is the only view of the data a detector gets."""
         detector = self.monitor.detector
         absent = self.absent_on(day)

@@ -1,0 +1,36 @@
+"""Both flows without Prefect: the same stages, and so the same rows."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+
+from turnpoint.core.summary import RunSummary
+from turnpoint.pipeline import stages
+from turnpoint.pipeline.publish import concluded
+from turnpoint.pipeline.workers import local_mapper
+from turnpoint.report.page import write_report
+from turnpoint.tasks import services
+
+
+def monthly(folder: Path, as_of: date | None, offline: bool) -> RunSummary:
+    with _tasks(1) as tasks:
+        return concluded(stages.monthly(tasks, folder, as_of, offline))
+
+
+def backfill(
+    folder: Path,
+    start: date | None,
+    end: date | None,
+    monitors: Sequence[str],
+    offline: bool,
+    workers: int,
+) -> RunSummary:
+    with _tasks(workers) as tasks:
+        return concluded(stages.backfill(tasks, folder, start, end, monitors, offline))
+
+
+@contextmanager
+def _tasks(workers: int) -> Iterator[stages.Tasks]:
+    with local_mapper(workers) as mapper:
+        yield stages.Tasks(services.fetch, mapper, write_report, services.send)

@@ -1,0 +1,57 @@
+"""All that a replay finds on one decision date."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal, NamedTuple
+
+from turnpoint.core.arrays import FloatArray, IntArray
+from turnpoint.core.chronology import Kind
+from turnpoint.core.fit import Fit, Trace
+from turnpoint.core.reading import Reading
+
+State = Literal["ready", "not_ready", "failed", "crashed"]
+"""`failed` follows from the data and will never change. `crashed` is any other exception."""
+Change = Literal["raised", "redated", "withdrawn", "reinstated"]
+Cause = Literal["data_revision", "new_data", "reestimation"]
+
+SIGNAL_COLUMNS = ("statistic", "threshold", "probability", "smoothed", "recession")
+
+
+class Signals(NamedTuple):
+    """Rows of a path."""
+
+    months: IntArray
+    values: FloatArray
+    """Periods by `SIGNAL_COLUMNS`."""
+
+
+class Alarm(NamedTuple):
+    period: int
+    kind: Kind
+    turn: int | None
+
+
+@dataclass(frozen=True)
+class Revision:
+    day: date
+    kind: Kind
+    change: Change
+    old_period: int | None
+    new_period: int | None
+    cause: Cause = "reestimation"
+
+
+@dataclass(frozen=True)
+class Decision:
+    day: date
+    state: State
+    note: str | None
+    fit: Fit | None = None
+    reading: Reading | None = None
+    changed_signals: Signals | None = None
+    """The rows that differ from the path of the last date that had one."""
+    alarms_added: tuple[Alarm, ...] = ()
+    alarms_removed: tuple[Alarm, ...] = ()
+    revisions: tuple[Revision, ...] = ()
+    trace: Trace | None = None
+    """Kept only on the last date of a block that has a path."""

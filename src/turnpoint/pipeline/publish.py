@@ -1,0 +1,31 @@
+"""What follows once the archive is published: the report, and the run's outcome."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from turnpoint.archive.access import writing
+from turnpoint.archive.runs import add_failures
+from turnpoint.core.summary import RunSummary
+from turnpoint.errors import RunError, one_line
+
+
+def publish_report(
+    folder: Path, summary: RunSummary, write: Callable[[Path], object]
+) -> str | None:
+    """Write the report, or record and return why that failed."""
+    try:
+        write(folder)
+    except Exception as error:
+        summary.failures.append(f"report: {one_line(error)}")
+        with writing(folder) as database:
+            add_failures(database, summary.run, summary.failures[-1:])
+        return summary.failures[-1]
+    return None
+
+
+def concluded(summary: RunSummary) -> RunSummary:
+    """Fail if any part failed, now that the rest is published."""
+    if failures := summary.failures:
+        more = f" (and {len(failures) - 1} more: see `failures` in `runs`)" if failures[1:] else ""
+        raise RunError(failures[0] + more)
+    return summary

@@ -1,0 +1,78 @@
+"""The monthly run and the backfill, stage by stage. Prefect may do the work, or this process."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from turnpoint.config import load_config
+from turnpoint.core.summary import RunSummary
+from turnpoint.errors import one_line
+from turnpoint.pipeline import notify
+from turnpoint.pipeline.adjust import adjust
+from turnpoint.pipeline.detect import detect
+from turnpoint.pipeline.fetch import Fetch, fetch
+from turnpoint.pipeline.inputs import Inputs
+from turnpoint.pipeline.plan import spans_of
+from turnpoint.pipeline.publish import publish_report
+from turnpoint.pipeline.run import Run, open_run
+from turnpoint.pipeline.score import score
+from turnpoint.pipeline.workers import Mapper
+
+
+@dataclass(frozen=True)
+class Tasks:
+    """The work that a flow hands to Prefect."""
+
+    fetch: Fetch
+    compute: Mapper
+    report: Callable[[Path], object]
+    send: notify.Send
+
+
+def monthly(tasks: Tasks, folder: Path, as_of: date | None, offline: bool) -> RunSummary:
+    config = load_config(folder)
+    try:
+        with open_run(folder, config, "run", as_of) as run:
+            if not offline:
+                fetch(run, tasks.fetch)
+            update(run, tasks.compute)
+            notify.queue_news(run, config.notify)
+    except Exception as error:
+        # Nothing was published, so there is no outbox to go through.
+        for destination in notify.destinations(config.notify).values():
+            with suppress(Exception):
+                tasks.send(destination, notify.failure_message(one_line(error)))
+        raise
+    if failure := publish_report(folder, run.summary, tasks.report):
+        notify.queue_late_failure(folder, config.notify, failure)
+    notify.deliver_outbox(folder, config.notify, run.summary, tasks.send)
+    return run.summary
+
+
+def backfill(
+    tasks: Tasks,
+    folder: Path,
+    start: date | None,
+    end: date | None,
+    monitors: Sequence[str],
+    offline: bool,
+) -> RunSummary:
+    with open_run(folder, load_config(folder), "backfill", end) as run:
+        if not offline:
+            fetch(run, tasks.fetch)
+        update(run, tasks.compute, monitors, start)
+    publish_report(folder, run.summary, tasks.report)
+    return run.summary
+
+
+def update(
+    run: Run, compute: Mapper, monitors: Sequence[str] = (), start: date | None = None
+) -> None:
+    """From the stored vintages to the scorecard."""
+    inputs = Inputs(run.database, run.config, run.folder)
+    spans = spans_of(run, run.config.select(monitors), start)
+    adjust(run, inputs, spans, start, compute)
+    detect(run, inputs, spans, compute)
+    score(run, inputs, spans)

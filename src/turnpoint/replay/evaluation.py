@@ -1,0 +1,66 @@
+"""A detector's path on one snapshot, and what can be read off it."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from turnpoint.core.decision import SIGNAL_COLUMNS, Alarm, Signals
+from turnpoint.core.fit import Fit, Trace
+from turnpoint.core.panel import Panel
+from turnpoint.core.reading import Reading
+from turnpoint.detectors.base import Path
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    day: date
+    panel: Panel
+    fit: Fit
+    path: Path
+    trace: Trace
+
+    @cached_property
+    def alarms(self) -> tuple[Alarm, ...]:
+        return alarms_on(self.path, self.trace)
+
+    @cached_property
+    def first_row(self) -> int:
+        return int(np.isnan(self.path.statistic).argmin())
+
+    @cached_property
+    def signals(self) -> Signals:
+        table = np.full((len(self.trace.months), len(SIGNAL_COLUMNS)), np.nan)
+        for column, name in enumerate(SIGNAL_COLUMNS):
+            if (values := getattr(self.path, name)) is not None:
+                table[:, column] = values
+        return Signals(self.trace.months[self.first_row :], table[self.first_row :])
+
+    @cached_property
+    def reading(self) -> Reading:
+        path, last = self.path, self.alarms[-1] if self.alarms else None
+        months = self.trace.months
+        return Reading(
+            day=self.day,
+            first_period=int(months[self.first_row]),
+            period=int(months[-1]),
+            step=int(months[1] - months[0]) if len(months) > 1 else self.panel.step,
+            recession=bool(path.recession[-1]),
+            statistic=float(path.statistic[-1]),
+            threshold=float(path.threshold[-1]),
+            probability=None if path.probability is None else float(path.probability[-1]),
+            alarm_period=last.period if last else None,
+            turn=last.turn if last else None,
+        )
+
+
+def alarms_on(path: Path, trace: Trace) -> tuple[Alarm, ...]:
+    rows = np.flatnonzero(np.diff(path.recession, prepend=False))
+    months, turns = trace.months, path.turn[rows]
+    return tuple(
+        Alarm(period, "trough" if position % 2 else "peak", turn if row >= 0 else None)
+        for position, (period, turn, row) in enumerate(
+            zip(months[rows].tolist(), months[turns].tolist(), turns.tolist(), strict=True)
+        )
+    )

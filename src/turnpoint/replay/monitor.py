@@ -1,0 +1,58 @@
+"""A monitor: a detector, its inputs and its settings, under a name."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator
+
+from turnpoint.core.validation import Settings
+from turnpoint.detectors.base import Detector
+from turnpoint.detectors.registry import detector_class
+from turnpoint.errors import ConfigError
+from turnpoint.replay.reference import ReferenceDates
+
+Refit = Literal["release", "month", "year"]
+
+
+class MonitorRules(Settings):
+    """The keys of a `[monitors.NAME]` table that do not belong to its detector."""
+
+    detector: str
+    inputs: tuple[str, ...]
+    refit: Refit = "year"
+    confirm: int = Field(default=1, ge=1)
+    start: date | None = None
+    chronology: ReferenceDates = ReferenceDates(committee="nber")
+    lead_months: int = Field(default=3, ge=0, le=24)
+
+    @field_validator("inputs")
+    @classmethod
+    def _distinct(cls, inputs: tuple[str, ...]) -> tuple[str, ...]:
+        if len(set(inputs)) < len(inputs):
+            raise ValueError("a series is listed twice")
+        return inputs
+
+
+@dataclass(frozen=True)
+class Monitor:
+    name: str
+    rules: MonitorRules
+    detector: Detector
+
+    @classmethod
+    def from_table(cls, name: str, table: Mapping[str, Any]) -> Self:
+        own = {key: value for key, value in table.items() if key in MonitorRules.model_fields}
+        rules = MonitorRules.checked(own, "monitors", name)
+        try:
+            settings = {key: value for key, value in table.items() if key not in own}
+            detector = detector_class(rules.detector)(**settings)
+            detector.check_input_count(len(rules.inputs))
+        except ConfigError as error:
+            names_a_key = re.match(r"[\w.]+: ", str(error))
+            raise ConfigError(f"monitors.{name}{'.' if names_a_key else ': '}{error}") from None
+        if detector.trains_on_labels and rules.chronology.name is None:
+            raise ConfigError(f"monitors.{name}.chronology: {rules.detector} trains on one")
+        return cls(name, rules, detector)
