@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator, model_validator
 
+from turnpoint.core.panel import SeriesKind
 from turnpoint.core.validation import Settings
 from turnpoint.errors import ConfigError
 from turnpoint.replay.monitor import Monitor
@@ -23,6 +24,7 @@ CONFIG_NAME = "turnpoint.toml"
 class Preparation(Settings):
     """The keys of a `[series.ID]` table that shape what a monitor sees."""
 
+    kind: SeriesKind | None = None
     seasonal: Literal["x13", "stl", "dummies"] | None = None
     frozen_until: date | None = None
     publication_lag: int | None = Field(default=None, ge=0, le=36)
@@ -40,6 +42,8 @@ class Preparation(Settings):
 
 class Series(Origin, Preparation):
     """A `[series.ID]` table."""
+
+    title: str | None = None
 
 
 class Schedule(Settings):
@@ -71,6 +75,8 @@ class Notify(Settings):
 
 
 class _Document(Settings):
+    title: str | None = None
+    economy: str | None = None
     chronology: ReferenceDates = ReferenceDates(committee="nber")
     start: date | None = None
     series: dict[str, dict[str, Any]] = Field(default_factory=dict)
@@ -89,6 +95,7 @@ class Config:
     sources: Mapping[SourceName, SourceSettings]
     schedule: Schedule
     notify: Notify
+    title: str | None
 
     def select(self, names: Sequence[str] | None) -> list[Monitor]:
         for name in names or ():
@@ -112,7 +119,11 @@ def load_config(folder: Path) -> Config:
 
 def parse_config(content: Mapping[str, Any]) -> Config:
     document = _Document.checked(content)
-    inherited = {"chronology": document.chronology, "start": document.start}
+    inherited = {
+        "chronology": document.chronology,
+        "start": document.start,
+        "economy": document.economy,
+    }
     monitors = {
         name: Monitor.from_table(name, inherited | table)
         for name, table in document.monitors.items()
@@ -126,4 +137,6 @@ def parse_config(content: Mapping[str, Any]) -> Config:
             series.setdefault(name, defaults)
         if dated := monitor.rules.chronology.series:
             series.setdefault(dated, Series())
-    return Config(monitors, series, document.sources, document.schedule, document.notify)
+    return Config(
+        monitors, series, document.sources, document.schedule, document.notify, document.title
+    )

@@ -38,7 +38,7 @@ def test_every_table_view_and_column_has_a_comment(stored):
 
 
 def test_the_format_version_is_that_of_the_last_migration():
-    numbers = [int(name[:3]) for name in schema.scripts() if name[:3].isdigit()]
+    numbers = sorted({int(name[:3]) for name in schema.scripts() if name[:3].isdigit()})
     assert numbers == list(range(1, schema.FORMAT_VERSION + 1))
 
 

@@ -41,7 +41,8 @@ def test_each_revision_gets_the_cause_that_made_it(toy):
             "2002-01-01": [1.5, 1, 2, -1, -1],
             "2003-01-01": [0, 1, 2, 1, -1, -1],
             "2003-02-01": [0, 1, 2, 1, 1, -1],
-        }
+        },
+        TOY + "hold = false",
     )
     update(stored)
     query = """SELECT as_of, kind, change, cause, month(old_period), month(new_period)

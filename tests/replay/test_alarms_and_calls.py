@@ -58,8 +58,51 @@ def readings(phases, alarms=None):
     ],
 )
 def test_the_first_date_makes_no_call_and_later_ones_may_need_confirming(phases, confirm, expected):
-    assert [(c.kind, c.period) for c in find_calls(readings(phases), confirm)] == expected
+    calls = find_calls(readings(phases), confirm, hold=False)
+    assert [(call.kind, call.period) for call in calls] == expected
 
 
 def test_a_call_that_comes_from_a_withdrawn_alarm_dates_no_turn():
-    assert [call.turn for call in find_calls(readings("ERE", [5, 50, 5]))] == [49, None]
+    calls = find_calls(readings("ERE", [5, 50, 5]), hold=False)
+    assert [call.turn for call in calls] == [49, None]
+
+
+def monthly(*said):
+    """From (phase, newest period, period of the last alarm), thirty days apart."""
+    return [
+        Reading(DAY + timedelta(30 * n), 0, period, 1, phase == "R", 0, 1, None, alarm, alarm)
+        for n, (phase, period, alarm) in enumerate(said)
+    ]
+
+
+def called(said, **rules):
+    return [(c.kind, (c.called_on - DAY).days, c.turn) for c in find_calls(monthly(*said), **rules)]
+
+
+PEAK = [("E", 10, 2), ("R", 11, 11)]
+
+
+def test_a_call_stands_through_a_revision_that_takes_its_alarm_away():
+    assert called([*PEAK, ("E", 11, 2), ("R", 12, 12), ("E", 12, 2)]) == [("peak", 30, 11)]
+
+
+def test_only_an_alarm_on_a_later_period_than_its_own_reverses_a_call_at_once():
+    said = [("E", 10, 2), ("R", 11, 9), ("E", 11, 11), ("E", 12, 12)]
+    assert called(said) == [("peak", 30, 9), ("trough", 90, 12)]
+
+
+def test_a_call_gives_way_with_no_turn_after_120_days_running():
+    opposed = [("E", 12, 2)] * 4
+    assert called([*PEAK, *opposed, ("R", 12, 11), *opposed]) == [("peak", 30, 11)]
+    assert called([*PEAK, *opposed, ("E", 13, 2)]) == [("peak", 30, 11), ("trough", 180, None)]
+
+
+def test_confirming_comes_before_holding():
+    said = [*PEAK, ("R", 12, 11), ("E", 13, 13), ("R", 13, 11), ("E", 14, 14), ("E", 15, 14)]
+    assert called(said, confirm=2) == [("peak", 60, 11), ("trough", 180, 14)]
+
+
+@pytest.mark.parametrize("hold", [True, False])
+def test_a_date_whose_data_end_earlier_than_before_leaves_the_phase_alone(hold):
+    said = [("E", 10, 2), ("R", 5, 4), ("R", 9, 4), ("R", 10, 10)]
+    assert called(said, hold=hold) == [("peak", 90, 10)]

@@ -4,7 +4,7 @@ from typer.testing import CliRunner
 
 from support import publishers as faults
 from support.publishers import KEY, status
-from turnpoint.cli.search import search
+from turnpoint.cli.sources import search
 from turnpoint.errors import TurnpointError
 
 PATH = "/alfred/series/search"

@@ -10,8 +10,8 @@ from pathlib import Path
 from turnpoint.archive.database import Database, literal
 from turnpoint.errors import ArchiveError
 
-FORMAT_VERSION = 1
-"""The number of the last migration in `sql/`."""
+FORMAT_VERSION = 2
+"""The number that the last migrations in `sql/` bear."""
 
 _DEFINITION = re.compile(
     r"^-- (?P<comment>.+)\n"
@@ -19,6 +19,7 @@ _DEFINITION = re.compile(
     re.MULTILINE,
 )
 _COLUMN_COMMENT = re.compile(r"^ +(\w+)\b.*? -- (.+)$", re.MULTILINE)
+_ADDED_COLUMN = re.compile(r"^ALTER TABLE ([\w.]+) ADD COLUMN (\w+) .*; -- (.+)$", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -49,16 +50,16 @@ def format_version(database: Database, path: Path) -> int:
 def upgrade(database: Database, version: int) -> None:
     """Bring an archive of format `version` (0 for an empty file) up to date."""
     texts = scripts()
-    migrations = {int(name[:3]): text for name, text in texts.items() if name[:3].isdigit()}
+    migrations = {name: text for name, text in texts.items() if name[:3].isdigit()}
     views = "\n".join(text for name, text in texts.items() if name.startswith("views_"))
     digest = blake2b(views.encode(), digest_size=12).hexdigest()
-    pending = [text for number, text in migrations.items() if number > version]
+    pending = [text for name, text in migrations.items() if int(name[:3]) > version]
     if not pending and database.value("SELECT views FROM store.format") == digest:
         return
     for text in (*pending, views):
         database.execute(text)
     database.execute(";".join(_comments(database, "\n".join([*migrations.values(), views]))))
-    database.execute("UPDATE store.format SET version = ?, views = ?", max(migrations), digest)
+    database.execute("UPDATE store.format SET version = ?, views = ?", FORMAT_VERSION, digest)
 
 
 def _comments(database: Database, sql: str) -> Iterator[str]:
@@ -67,6 +68,8 @@ def _comments(database: Database, sql: str) -> Iterator[str]:
         _Documented(m["kind"], m["name"], m["comment"], dict(_COLUMN_COMMENT.findall(m["body"])))
         for m in _DEFINITION.finditer(sql)
     ]
+    for table, column, text in _ADDED_COLUMN.findall(sql):
+        next(o for o in objects if o.name == table).columns[column] = text
     columns = dict(
         database.rows(
             """SELECT replace(schema_name || '.', 'main.', '') || table_name, list(column_name)

@@ -7,7 +7,18 @@ import sys
 import typer
 
 from turnpoint import prefect_defaults
-from turnpoint.cli import calibrate, diagnose, jobs, reproduce, results, search, simulate, sql
+from turnpoint.cli import (
+    calibrate,
+    diagnose,
+    importing,
+    jobs,
+    reproduce,
+    results,
+    simulate,
+    sources,
+    sql,
+    starting,
+)
 from turnpoint.errors import TurnpointError, one_line
 
 app = typer.Typer(
@@ -15,20 +26,19 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-app.command()(jobs.demo)
-app.command()(jobs.init)
-app.command("import")(jobs.import_files)
-app.command()(jobs.run)
-app.command()(jobs.backfill)
-app.command()(jobs.serve)
-app.command()(sql.sql)
-app.command()(results.status)
-app.command()(results.report)
-app.command()(search.search)
-app.command()(calibrate.calibrate)
-app.command()(diagnose.diagnose)
-app.command()(simulate.simulate)
-app.command()(reproduce.reproduce)
+for topic in (
+    starting,
+    importing,
+    jobs,
+    sql,
+    results,
+    sources,
+    calibrate,
+    diagnose,
+    simulate,
+    reproduce,
+):
+    app.add_typer(topic.commands)
 
 
 def main(arguments: list[str] | None = None) -> int:

@@ -3,8 +3,11 @@
 import sys
 from collections.abc import Iterable, Sequence
 
+from turnpoint.core.summary import RunSummary
+
 # Rich is slow on long tables, and a pipe or a log has no edge to wrap at.
 MOST_CELLS_TO_WRAP = 2_000
+MOST_NOTICES = 10
 
 
 def print_table(
@@ -40,3 +43,10 @@ def _cell(value: object) -> str:
     if value is None:
         return ""
     return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def print_notices(summary: RunSummary) -> None:
+    for notice in summary.notices[:MOST_NOTICES]:
+        print(notice, file=sys.stderr)
+    if more := summary.notices[MOST_NOTICES:]:
+        print(f"and {len(more)} more: see `notices` in `runs`", file=sys.stderr)

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 COLUMNS = ("figure", "published", "ours", "checked", "tolerance", "agrees", "note")
 
+commands = typer.Typer()
+
 
 @dataclass(frozen=True)
 class _Outcome:
@@ -24,6 +26,7 @@ class _Outcome:
     reason: str | None = None
 
 
+@commands.command()
 def reproduce(
     tables: Annotated[
         list[str] | None,

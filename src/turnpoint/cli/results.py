@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import typer
+
 from turnpoint.cli.options import Folder
 from turnpoint.cli.output import print_table
 from turnpoint.report.wording import describe_reading, percent, phase_name
@@ -27,7 +29,10 @@ _REVISIONS = """
            round(trough_cost_days) + 0 AS "troughs later by"
     FROM scorecard_revisions"""
 
+commands = typer.Typer()
 
+
+@commands.command()
 def status(folder: Folder = Path()) -> None:
     """Each monitor's present reading."""
     from turnpoint.archive.access import ARCHIVE_NAME
@@ -40,6 +45,7 @@ def status(folder: Folder = Path()) -> None:
         print("Nothing is stored yet. Next: turnpoint backfill")
 
 
+@commands.command()
 def report(folder: Folder = Path()) -> None:
     """Write report.html in the workspace."""
     from turnpoint.report.page import write_report

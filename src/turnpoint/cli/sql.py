@@ -21,7 +21,10 @@ from turnpoint.errors import ConfigError
 ROWS_AT_A_TIME = 10_000
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
+commands = typer.Typer()
 
+
+@commands.command()
 def sql(
     query: Annotated[str, typer.Argument(help='Such as "FROM calls".')],
     output_format: Annotated[

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from turnpoint.errors import DataError
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+SeriesKind = Literal["level", "rate", "survey", "growth"]
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,8 @@ class Panel:
     """Months per row: 1 monthly, 3 quarterly."""
     earlier: Callable[[int], Panel | None] = lambda days: None
     """The same inputs as they stood that many days before, if any had been published."""
+    kinds: Mapping[str, SeriesKind] = field(default_factory=dict)
+    """By name, for the inputs whose `kind` the user has stated."""
 
     def __len__(self) -> int:
         return len(self.months)

@@ -22,6 +22,9 @@ class Vintage:
     """None if the publisher does not say: the archive dates it today, if it differs."""
     month_only: bool = False
     """Only the month is known, and `day` is its last day, even if that is still to come."""
+    title: str | None = None
+    units: str | None = None
+    """The title and units are the publisher's words, where it gives them."""
 
     def digest(self) -> str:
         return Observed(self.months, self.values).digest()

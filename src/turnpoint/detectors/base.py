@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
@@ -53,6 +54,10 @@ class Detector(KeywordSettings):
     """If false, it runs as soon as `min_inputs` of its inputs have been published."""
     codes_inputs: ClassVar[bool] = False
     """If true, the survey codes of its inputs are kept in `prepared`."""
+    input_axes: ClassVar[Mapping[str, tuple[int, ...]]] = {}
+    """The axes of each parameter that run over the inputs, so that `parameters` can name them."""
+    parameter_words: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    """For a parameter that records a choice, the words that its values 0, 1, 2… stand for."""
 
     @property
     def trains_on_labels(self) -> bool:

@@ -77,7 +77,7 @@ class Inputs:
             triangle = balance_of(name, *shares)
         else:
             triangle = load_triangle(self._database, name)
-        return Input.from_archive(name, triangle, series.publication_lag)
+        return replace(Input.from_archive(name, triangle, series.publication_lag), kind=series.kind)
 
 
 def monitor_snapshot(

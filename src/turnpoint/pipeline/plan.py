@@ -17,7 +17,7 @@ from turnpoint.replay.engine import Block, replay
 from turnpoint.replay.monitor import Monitor
 from turnpoint.replay.snapshots import Snapshots
 
-ENGINE_VERSION = 1
+ENGINE_VERSION = 2
 """Raise it when the engine gives other rows for the same data: every history then starts anew."""
 
 
@@ -133,7 +133,7 @@ def _recipe(config: Config, monitor: Monitor) -> dict[str, Any]:
     recipe = {
         "version": [ENGINE_VERSION, detector.version, seasonal.VERSION],
         "start": _start_key(monitor),
-        **rules.model_dump(mode="json", include={"detector", "inputs", "refit", "confirm"}),
+        **rules.model_dump(mode="json", include={"detector", "inputs", "refit", "confirm", "hold"}),
         **detector.model_dump(mode="json", exclude_defaults=True),
     }
     read = list(rules.inputs)

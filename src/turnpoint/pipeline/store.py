@@ -8,7 +8,6 @@ from turnpoint.core.decision import Decision
 from turnpoint.pipeline.plan import Plan
 from turnpoint.pipeline.run import Run
 from turnpoint.replay.alarms import Withdrawals
-from turnpoint.replay.calls import find_calls
 
 LIVE_WITHIN = timedelta(days=45)
 
@@ -17,7 +16,7 @@ def store_history(run: Run, plan: Plan, decisions: Sequence[Decision]) -> None:
     """Calls and reinstatements depend on all earlier dates, so they are found here."""
     edition, snapshots = plan.edition, plan.snapshots
     readings = edition.readings() + [d.reading for d in decisions if d.reading]
-    calls = find_calls(readings, snapshots.monitor.rules.confirm)
+    calls = snapshots.monitor.calls(readings)
     withdrawals = Withdrawals(edition.withdrawals())
     stored_fits = {fit.day for fit in plan.checkpoint.fits}
     fits = {d.fit.day: d.fit for d in decisions if d.fit and d.fit.day not in stored_fits}
@@ -53,4 +52,4 @@ def store_comparison(run: Run, plan: Plan, decisions: Sequence[Decision]) -> Non
         cause = f"the newest data give no reading on {min(lost)}"
         run.summary.notices.append(f"{edition.monitor}: revisions are not costed, as {cause}")
     else:
-        save_comparison(edition, last, find_calls(readings, plan.snapshots.monitor.rules.confirm))
+        save_comparison(edition, last, plan.snapshots.monitor.calls(readings))

@@ -37,7 +37,8 @@ def _cut_like(panel: Panel, model: Panel) -> Panel:
     """`panel` with each column ending where that of `model` does."""
     observed = np.where(np.isnan(model.values), -np.inf, model.months[:, None])
     values = np.where(panel.months[:, None] <= observed.max(axis=0), panel.values, np.nan)
-    return replace(Panel.on_grid(panel.months, values, panel.names), earlier=panel.earlier)
+    cut = Panel.on_grid(panel.months, values, panel.names)
+    return replace(panel, months=cut.months, values=cut.values, step=cut.step)
 
 
 def compare(day: date, old: Sequence[Alarm], new: Sequence[Alarm]) -> list[Revision]:

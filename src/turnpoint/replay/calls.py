@@ -1,31 +1,53 @@
-"""Calls: changes of the phase at the newest period from one decision date to the next."""
+"""Calls: changes of a monitor's standing phase from one decision date to the next."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from itertools import accumulate
 
-from turnpoint.core.chronology import Kind
 from turnpoint.core.reading import Call, Reading
 
+HOLD = timedelta(days=120)
+"""How long a call outlasts a path that has only lost the alarm behind it."""
 
-def find_calls(readings: Sequence[Reading], confirm: int = 1) -> list[Call]:
-    """The first reading sets the phase. Another is called once `confirm` dates in a row give it."""
-    if not readings:
+
+def find_calls(readings: Sequence[Reading], confirm: int = 1, hold: bool = True) -> list[Call]:
+    """The first reading sets the phase. Another counts once `confirm` dates in a row give it.
+
+    With `hold`, a call then stands until an alarm on a later period than its own reverses it, or
+    until the opposite phase has counted for 120 days. Without that rule a small revision would
+    take a call back, and the next release would make it again.
+    """
+    if not (readings := [r for r, reached in periods_reached(readings) if r.period == reached]):
         return []
-    calls = []
-    standing, dissent = readings[0], 0
+    calls: list[Call] = []
+    standing = confirmed = readings[0]
+    dissent, opposed_since = 0, date.max
     for reading in readings[1:]:
-        dissent = 0 if reading.recession == standing.recession else dissent + 1
-        if dissent == confirm:
-            kind: Kind = "peak" if reading.recession else "trough"
-            turn = reading.turn if _has_newer_alarm(reading, standing) else None
-            calls.append(Call(kind, reading.day, reading.period, turn))
-            dissent = 0
-        if dissent == 0:
-            standing = reading
+        dissent = 0 if reading.recession == confirmed.recession else dissent + 1
+        if 0 < dissent < confirm:
+            continue
+        confirmed, dissent = reading, 0
+        if reading.recession != standing.recession:
+            opposed_since = min(opposed_since, reading.day)
+            is_held = hold and bool(calls)
+            has_alarm = _alarm_after(
+                calls[-1].period if is_held else standing.alarm_period, reading
+            )
+            if is_held and not has_alarm and reading.day - opposed_since < HOLD:
+                continue
+            # With no new alarm the phase changed because one was withdrawn: no turn to date.
+            turn = reading.turn if has_alarm else None
+            calls.append(
+                Call("peak" if reading.recession else "trough", reading.day, reading.period, turn)
+            )
+        standing, opposed_since = reading, date.max
     return calls
 
 
-def _has_newer_alarm(reading: Reading, before: Reading) -> bool:
-    """If not, the phase changed because an alarm was withdrawn, and there is no turn to date."""
-    if reading.alarm_period is None:
-        return False
-    return before.alarm_period is None or reading.alarm_period > before.alarm_period
+def periods_reached(readings: Sequence[Reading]) -> Iterator[tuple[Reading, int]]:
+    """Each reading, with the newest period decided so far. One short of that makes no call."""
+    return zip(readings, accumulate((reading.period for reading in readings), max), strict=True)
+
+
+def _alarm_after(period: int | None, reading: Reading) -> bool:
+    return reading.alarm_period is not None and (period is None or reading.alarm_period > period)

@@ -10,6 +10,7 @@ from hashlib import blake2b
 import numpy as np
 
 from turnpoint.core.arrays import FloatArray, IntArray
+from turnpoint.core.panel import SeriesKind
 from turnpoint.core.periods import last_day, month_name, period_length
 from turnpoint.core.triangle import Observed, Triangle
 from turnpoint.errors import DataError
@@ -23,6 +24,7 @@ class Input:
     """Vintages before this day are pseudo."""
     notes: Mapping[date, str] = field(default_factory=dict)
     """What was filled in or fallen back on, by vintage."""
+    kind: SeriesKind | None = None
 
     @classmethod
     def from_archive(cls, name: str, triangle: Triangle, publication_lag: int | None) -> Input:

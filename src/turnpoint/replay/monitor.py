@@ -1,17 +1,19 @@
 """A monitor: a detector, its inputs and its settings, under a name."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator
 
+from turnpoint.core.reading import Call, Reading
 from turnpoint.core.validation import Settings
 from turnpoint.detectors.base import Detector
 from turnpoint.detectors.registry import detector_class
 from turnpoint.errors import ConfigError
+from turnpoint.replay.calls import find_calls
 from turnpoint.replay.reference import ReferenceDates
 
 Refit = Literal["release", "month", "year"]
@@ -24,9 +26,12 @@ class MonitorRules(Settings):
     inputs: tuple[str, ...]
     refit: Refit = "year"
     confirm: int = Field(default=1, ge=1)
+    hold: bool = True
     start: date | None = None
     chronology: ReferenceDates = ReferenceDates(committee="nber")
     lead_months: int = Field(default=3, ge=0, le=24)
+    title: str | None = None
+    economy: str | None = None
 
     @field_validator("inputs")
     @classmethod
@@ -56,3 +61,6 @@ class Monitor:
         if detector.trains_on_labels and rules.chronology.name is None:
             raise ConfigError(f"monitors.{name}.chronology: {rules.detector} trains on one")
         return cls(name, rules, detector)
+
+    def calls(self, readings: Sequence[Reading]) -> list[Call]:
+        return find_calls(readings, self.rules.confirm, self.rules.hold)

@@ -84,7 +84,8 @@ class Snapshots:
             if len(self._recent) > PANELS_KEPT:
                 del self._recent[next(iter(self._recent))]
         panel = self._recent[rows]
-        return Panel(panel.months, panel.values.copy(), panel.names, panel.step, earlier)
+        kinds = {series.name: series.kind for series in self.inputs if series.kind}
+        return Panel(panel.months, panel.values.copy(), panel.names, panel.step, earlier, kinds)
 
     def _lay_out(self, rows: tuple[int, ...]) -> Panel:
         months, positions = self._grid

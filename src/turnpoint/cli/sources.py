@@ -7,7 +7,10 @@ import typer
 
 from turnpoint.cli.output import print_table
 
+commands = typer.Typer()
 
+
+@commands.command()
 def search(
     words: Annotated[list[str], typer.Argument(help="Words of a title, or a series id.")],
     limit: Annotated[int, typer.Option(min=1, max=1000, help="Series to show at most.")] = 20,
