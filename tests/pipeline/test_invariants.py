@@ -1,5 +1,6 @@
-"""The five invariants, for every registered detector, on true US vintages.
+"""The five invariants, for every registered detector.
 
+They run on seeded vintages anywhere, and on the true US ones too where those are present.
 The window holds two refits, the peak of December 2007, and its announcement on 2008-12-01.
 """
 
@@ -13,6 +14,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from support.vintages import seeded_vintages, with_other_kinds
 from support.workspaces import RESULT_VIEWS, clone, contents, rows, update, workspace
 from turnpoint.archive.access import reading
 from turnpoint.archive.vintages import load_triangle
@@ -35,13 +37,38 @@ DATED = {
     "calls": "called_on",
     "alarm_revisions": "as_of",
     "parameters": "fitted_on",
+    "contributions": "as_of",
 }
 
+# Beside a monitor for each detector: inferred kinds, seasonal factors, and dates read off a series.
+OTHER_WAYS = """
+[series.RAW]
+seasonal = "stl"
+
+[monitors.mixed]
+detector = "consensus"
+inputs = ["GDP", "SURVEY", "UNRATE"]
+economy = "its own, so that it is explained"
+{extra}
+[monitors.adjusted]
+detector = "cusum"
+inputs = ["RAW"]
+{extra}
+[monitors.self_dated]
+detector = "healy"
+inputs = ["PAYEMS", "INDPRO"]
+chronology = {{ method = "bry_boschan", series = "GDP" }}
+{extra}
+"""
+MONITORS = [*DETECTORS, "mixed", "adjusted", "self_dated"]
+
+every_monitor = pytest.mark.parametrize("name", MONITORS)
 every_detector = pytest.mark.parametrize("name", DETECTORS)
 
 
 def inputs_of(name):
     preset = tomllib.loads((files("turnpoint.presets") / "us.toml").read_text())["monitors"]
+    preset["two_quarters"] = {"inputs": ["GDP"]}
     single = detector_class(name).max_inputs == 1
     return preset.get(name, {}).get("inputs") or (["INDPRO"] if single else COINCIDENT)
 
@@ -50,11 +77,17 @@ def configuration(extra=""):
     tables = (
         f'[monitors.{n}]\ndetector = "{n}"\ninputs = {inputs_of(n)}\n{extra}' for n in DETECTORS
     )
-    return f"start = {START}\n" + "\n".join(tables)
+    return f"start = {START}\n" + "\n".join(tables) + OTHER_WAYS.format(extra=extra)
 
 
-@pytest.fixture(scope="module")
-def vintages(us_vintages):
+@pytest.fixture(scope="module", params=["seeded", "real"])
+def vintages(request):
+    if request.param == "seeded":
+        return with_other_kinds(seeded_vintages("2006-12", END))
+    return with_other_kinds(true_vintages(request.getfixturevalue("us_vintages")))
+
+
+def true_vintages(us_vintages):
     frames = []
     with reading(us_vintages.folder) as database:
         for name in [*COINCIDENT, "UNRATE"]:
@@ -115,7 +148,7 @@ def corrupted(fresh, vintages):
     return stored
 
 
-@every_detector
+@every_monitor
 def test_results_up_to_a_day_do_not_depend_on_anything_after_it(baseline, corrupted, name):
     query = "SELECT DISTINCT state FROM readings WHERE monitor = ?"
     assert rows(baseline, query, name) == [("ready",)]
@@ -197,11 +230,13 @@ def with_late_vintage(baseline, vintages, tmp_path_factory):
     return stored
 
 
-@every_detector
+@every_monitor
 def test_a_late_vintage_starts_an_edition_and_keeps_the_old_one(baseline, with_late_vintage, name):
     query = "SELECT reason FROM editions WHERE monitor = ? AND is_current"
     assert rows(with_late_vintage, query, name)[0][0].startswith("late vintage of")
     assert rows_of(with_late_vintage, name, schema="history") == rows_of(baseline, name)
+    query = "SELECT branched_on FROM editions WHERE monitor = ? AND is_current"
+    assert rows(with_late_vintage, query, name) == [(CUT,)]
     assert rows_of(with_late_vintage, name) != rows_of(baseline, name)
 
 
@@ -209,21 +244,21 @@ def test_a_changed_monitor_starts_an_edition_and_keeps_the_old_one(baseline, tmp
     stored = workspace(clone(baseline, tmp_path / "w").folder, configuration("confirm = 2"))
     update(stored, "run", end="2007-12-10")
     query = "SELECT monitor, reason FROM editions WHERE is_current AND edition = 2 ORDER BY 1"
-    assert rows(stored, query) == [(name, "changed monitor: confirm") for name in DETECTORS]
-    for name in DETECTORS:
+    assert rows(stored, query) == [(n, "changed monitor: confirm") for n in sorted(MONITORS)]
+    for name in MONITORS:
         assert rows_of(stored, name, schema="history") == rows_of(baseline, name)
 
 
 def test_after_lost_tasks_the_next_run_finishes_the_job(baseline, fresh, monkeypatch):
     def losing(function, work):
         for item in work:
-            lost = item.days[-1] > CUT
+            lost = getattr(item, "days", [CUT])[-1] > CUT
             yield OSError("worker lost") if lost else function(item)
 
     monkeypatch.setattr(plan, "DATES_PER_BLOCK", 5)
     stored = fresh()
     failures = update(stored, "run", mapper=losing).failures
-    assert failures == [f"{name}: OSError: worker lost" for name in DETECTORS]
+    assert failures == [f"{name}: OSError: worker lost" for name in MONITORS]
     assert rows(stored, "SELECT DISTINCT state, as_of <= ? FROM status", CUT) == [("failed", True)]
     monkeypatch.undo()
     assert update(stored, "run").failures == []
