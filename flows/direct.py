@@ -10,7 +10,7 @@ from turnpoint.pipeline import stages
 from turnpoint.pipeline.publish import concluded
 from turnpoint.pipeline.workers import local_mapper
 from turnpoint.report.page import write_report
-from turnpoint.tasks import services
+from turnpoint.tasks import publishers, subscribers
 
 
 def monthly(folder: Path, as_of: date | None, offline: bool) -> RunSummary:
@@ -33,4 +33,4 @@ def backfill(
 @contextmanager
 def _tasks(workers: int) -> Iterator[stages.Tasks]:
     with local_mapper(workers) as mapper:
-        yield stages.Tasks(services.fetch, mapper, write_report, services.send)
+        yield stages.Tasks(publishers.fetch, mapper, write_report, subscribers.send)

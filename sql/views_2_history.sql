@@ -7,10 +7,10 @@ CREATE OR REPLACE VIEW editions (
     reason, run,
     first_as_of, -- Its first decision date
     last_as_of, -- Its last decision date
-    recipe
+    recipe, branched_on
 ) AS
 SELECT monitor, edition, edition = max(edition) OVER (PARTITION BY monitor), reason, run,
-       first_as_of, last_as_of, recipe
+       first_as_of, last_as_of, recipe, branched_on
 FROM store.editions LEFT JOIN (
     SELECT monitor, edition, min(as_of) AS first_as_of, max(as_of) AS last_as_of
     FROM store.decisions GROUP BY monitor, edition
@@ -76,7 +76,7 @@ FROM store.calls AS calls JOIN store.decisions AS decisions
     ON calls.monitor = decisions.monitor AND calls.edition = decisions.edition
     AND called_on = as_of;
 
--- Each change of a monitor's phase at the newest period: what a user would have acted on.
+-- Each change of a monitor's standing phase: what a user would have acted on.
 CREATE OR REPLACE VIEW calls AS
 SELECT * EXCLUDE (edition)
 FROM history.calls SEMI JOIN store.current_editions USING (monitor, edition)
@@ -124,10 +124,12 @@ CREATE OR REPLACE VIEW history.parameters (
     monitor, edition, fitted_on, name,
     position, -- Counts from 1 within a vector, or row by row within a matrix
     value, -- The estimate; NULL for an input that could not be used yet
-    shape
+    shape,
+    input, -- The input that the number belongs to; in a matrix over inputs, its row's and its column's
+    choice -- The word that the number stands for, such as an inferred kind
 ) AS
 SELECT monitor, edition, fitted_on, name, generate_subscripts(numbers, 1) AS position,
-       nullif(unnest(numbers), 'NaN'::DOUBLE) AS value, shape
+       nullif(unnest(numbers), 'NaN'::DOUBLE) AS value, shape, unnest(inputs), unnest(words)
 FROM store.parameters;
 
 -- The estimates of each refit.
@@ -156,43 +158,28 @@ SELECT monitor, as_of, count(*) FILTER (filtered_flip), count(*) FILTER (smoothe
 FROM updates LEFT JOIN flips USING (monitor, as_of)
 GROUP BY monitor, as_of, timing;
 
--- Each configured monitor's present reading, the headline first.
-CREATE OR REPLACE VIEW status (
-    monitor, detector, state,
-    phase, -- The phase last called, or else the one that the first decision date set
-    since, -- Day of the last call; NULL if there has been none
-    turn, probability, statistic, threshold, period, as_of, timing,
-    pseudo_until, -- Last decision date that was pseudo real time, if any
-    stale_inputs, -- Inputs whose next release is overdue
-    behind, -- An input has a vintage that is newer than this reading
-    note
-) AS
+-- `contributions` in every edition.
+CREATE OR REPLACE VIEW history.contributions AS
+SELECT monitor, edition, as_of, series_id, cause, effect, period, value, value_before
+FROM store.contributions;
+
+-- What moved each reading of a headline monitor. A date's effects sum to the change since the last.
+CREATE OR REPLACE VIEW contributions AS
+SELECT * EXCLUDE (edition)
+FROM history.contributions SEMI JOIN store.current_editions USING (monitor, edition);
+
+-- Each monitor's path as it stood on a day, decision date or not.
+CREATE OR REPLACE MACRO signals_as_of(day) AS TABLE
 WITH newest AS (
-    SELECT * FROM readings QUALIFY as_of = max(as_of) OVER (PARTITION BY monitor)
-), opening AS (
-    SELECT monitor, arg_min(phase, as_of) AS phase,
-           max(as_of) FILTER (timing = 'pseudo') AS pseudo_until
-    FROM readings WHERE state = 'ready' GROUP BY monitor
-), called AS (
-    SELECT monitor, max(called_on) AS called_on,
-           arg_max(CASE kind WHEN 'peak' THEN 'recession' ELSE 'expansion' END, called_on) AS phase
-    FROM calls GROUP BY monitor
-), data AS (
-    SELECT monitor, max(last_vintage) AS last_vintage,
-           list(series_id ORDER BY series_id) FILTER (stale) AS overdue
-    FROM (SELECT monitor, unnest(inputs) AS series_id FROM store.monitors)
-    JOIN freshness USING (series_id) GROUP BY monitor
+    SELECT monitor, edition, as_of, timing, first_period, period AS last_period, step
+    FROM store.decisions SEMI JOIN store.current_editions USING (monitor, edition)
+    WHERE state = 'ready' AND as_of <= CAST(day AS DATE)
+    QUALIFY as_of = max(as_of) OVER (PARTITION BY monitor)
 )
-SELECT monitor, detector,
-       CASE WHEN failed THEN 'failed' ELSE coalesce(state, 'not_ready') END,
-       coalesce(called.phase, opening.phase), called_on,
-       CASE WHEN newest.phase = coalesce(called.phase, opening.phase) THEN turn END,
-       probability, statistic, threshold, period, as_of, timing, pseudo_until,
-       coalesce(overdue, []), coalesce(last_vintage > as_of, false),
-       coalesce(monitors.note, newest.note)
-FROM store.monitors AS monitors
-LEFT JOIN newest USING (monitor)
-LEFT JOIN opening USING (monitor)
-LEFT JOIN called USING (monitor)
-LEFT JOIN data USING (monitor)
-ORDER BY position;
+SELECT monitor, newest.as_of, period, statistic, threshold, probability, smoothed,
+       CASE WHEN recession THEN 'recession' ELSE 'expansion' END AS phase, timing
+FROM store.signal_changes AS changes JOIN newest USING (monitor, edition)
+WHERE changes.as_of <= CAST(day AS DATE) AND period BETWEEN first_period AND last_period
+    AND date_diff('month', first_period, period) % step = 0
+QUALIFY changes.as_of = max(changes.as_of) OVER (PARTITION BY monitor, period)
+ORDER BY monitor, period;

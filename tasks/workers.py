@@ -10,7 +10,7 @@ from turnpoint.errors import ConfigError
 from turnpoint.pipeline.stages import Tasks
 from turnpoint.pipeline.workers import Mapper, ahead, in_process, process_pool
 from turnpoint.tasks.compute import TASKS, Opaque
-from turnpoint.tasks.outside import fetch_source, send_message
+from turnpoint.tasks.outside import fetch_source, send
 from turnpoint.tasks.results import publish_report
 
 CONNECT_SECONDS = 30
@@ -23,7 +23,7 @@ def prefect_tasks(workers: int = 1, dask: str | None = None) -> Iterator[Tasks]:
             fetch=lambda request: fetch_source(Opaque(request)).content,
             compute=mapper,
             report=publish_report,
-            send=lambda destination, message: send_message(Opaque((destination, message))),
+            send=send,
         )
 
 

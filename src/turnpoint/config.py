@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -19,6 +19,7 @@ from turnpoint.replay.reference import ReferenceDates
 from turnpoint.sources.origin import Origin, SourceName, SourceSettings
 
 CONFIG_NAME = "turnpoint.toml"
+HEADLINE = "consensus"
 
 
 class Preparation(Settings):
@@ -97,6 +98,10 @@ class Config:
     notify: Notify
     title: str | None
 
+    def in_order(self) -> list[Monitor]:
+        """As they are shown: the monitor named `consensus` first."""
+        return _in_order(self.monitors)
+
     def select(self, names: Sequence[str] | None) -> list[Monitor]:
         for name in names or ():
             if name not in self.monitors:
@@ -113,7 +118,9 @@ def load_config(folder: Path) -> Config:
         raise ConfigError(
             f"{path} does not exist: run `turnpoint init us`, or pass --dir"
         ) from None
-    except (OSError, UnicodeError, tomllib.TOMLDecodeError, ConfigError) as error:
+    except UnicodeError:
+        raise ConfigError(f"{path} is not UTF-8 text: save it again with that encoding") from None
+    except (OSError, tomllib.TOMLDecodeError, ConfigError) as error:
         raise ConfigError(f"{path}: {error}") from None
 
 
@@ -128,6 +135,8 @@ def parse_config(content: Mapping[str, Any]) -> Config:
         name: Monitor.from_table(name, inherited | table)
         for name, table in document.monitors.items()
     }
+    for name in _headlines(monitors):
+        monitors[name] = replace(monitors[name], is_headline=True)
     series = {
         name: Series.checked(table, "series", name) for name, table in document.series.items()
     }
@@ -140,3 +149,12 @@ def parse_config(content: Mapping[str, Any]) -> Config:
     return Config(
         monitors, series, document.sources, document.schedule, document.notify, document.title
     )
+
+
+def _in_order(monitors: Mapping[str, Monitor]) -> list[Monitor]:
+    return sorted(monitors.values(), key=lambda monitor: monitor.name != HEADLINE)
+
+
+def _headlines(monitors: Mapping[str, Monitor]) -> list[str]:
+    """The first monitor of each economy."""
+    return list({m.rules.economy: m.name for m in reversed(_in_order(monitors))}.values())

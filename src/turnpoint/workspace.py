@@ -115,6 +115,17 @@ class Workspace:
 
         return backfill(str(self.folder), first, last, names, offline, workers, dask)
 
+    def notify(self, *, test: bool = False) -> list[str | None]:
+        """Check each destination, or send each a test message. For each: why it failed, or None."""
+        from turnpoint.pipeline.destinations import TEST_MESSAGE, destinations, try_each
+        from turnpoint.tasks.subscribers import send
+
+        settings = load_config(self.folder).notify
+        if not (present := destinations(settings)):
+            raise ConfigError("notify: the configuration has no `urls` and no `blocks`")
+        failures = try_each(settings, send, TEST_MESSAGE if test else None)
+        return [failures.get(key) for key in present]
+
     def sql(self, query: str, parameters: Sequence[object] = ()) -> pd.DataFrame:
         """A read-only query, with `parameters` for its question marks."""
         from turnpoint.archive.query import answer

@@ -6,6 +6,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from support.workspaces import rows, workspace, write_vintages
+from turnpoint.cli.main import main
 from turnpoint.errors import ArchiveError, RunError
 
 pytestmark = pytest.mark.usefixtures("prefect")
@@ -43,6 +44,7 @@ def release(stored, days_ago, newest):
 def rising(folder, notify):
     stored = workspace(folder, f"{SAHM}[notify]\n{notify}\n")
     release(stored, 20, 5)
+    stored.backfill(offline=True, direct=True)
     release(stored, 10, 9)
     return stored
 
@@ -57,19 +59,40 @@ def test_a_live_call_and_a_withdrawal_are_each_sent_once(tmp_path, inbox, monkey
     release(stored, 15, 5.1)  # A late vintage: the new edition makes the same call again.
     release(stored, 5, 5)
     stored.run(offline=True)
-    assert [title for _, title in inbox.received[1:]] == [
-        "turnpoint: sahm calls a trough",
-        "turnpoint: sahm withdrew an alarm",
-    ]
+    assert [title for _, title in inbox.received[1:]] == ["turnpoint: sahm withdrew an alarm"]
     assert "secret-token" not in str(rows(stored, "FROM store.notifications"))
 
 
-def test_backfilled_history_is_never_sent(tmp_path, inbox):
+def test_a_call_that_a_backfill_stored_is_sent_by_the_next_run(tmp_path, inbox):
     stored = rising(tmp_path, f'urls = ["{inbox.url}"]')
     stored.backfill(offline=True)
-    stored.run(offline=True)
-    assert rows(stored, "SELECT kind FROM calls") == [("peak",)]
     assert inbox.received == []
+    stored.run(offline=True)
+    assert [title for _, title in inbox.received] == ["turnpoint: sahm calls a peak"]
+
+
+@pytest.mark.parametrize(
+    ("setting", "cause"),
+    [
+        ('urls = ["$NO_SUCH_HOOK"]', "the environment has no NO_SUCH_HOOK"),
+        ('urls = ["http://127.0.0.1/hook"]', "write json:// for http://"),
+        ('blocks = ["custom-webhook/nobody"]', "Prefect has no block custom-webhook/nobody"),
+    ],
+)
+def test_a_destination_that_cannot_work_fails_a_run_that_has_no_news(tmp_path, setting, cause):
+    stored = workspace(tmp_path, f"[notify]\n{setting}")
+    with pytest.raises(RunError, match=f"destination 1: .*{cause}"):
+        stored.run(offline=True, direct=True)
+
+
+def test_a_test_message_goes_to_each_destination_and_each_is_reported_on(tmp_path, inbox, capsys):
+    workspace(tmp_path, f'[notify]\nurls = ["{inbox.url}/down", "{inbox.url}/up"]')
+    inbox.refusing.add("/down")
+    assert main(["notify", "--test", "--folder", str(tmp_path)]) == 1
+    first, second = capsys.readouterr().out.splitlines()
+    assert first.startswith("Destination 1: not delivered")
+    assert second == "Destination 2: delivered"
+    assert inbox.received == [("/up", "turnpoint: a test")]
 
 
 def test_a_failed_delivery_is_retried_for_that_destination_alone(tmp_path, inbox):

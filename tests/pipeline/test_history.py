@@ -123,7 +123,7 @@ def test_a_date_lost_to_a_bug_is_computed_once_the_bug_is_gone(toy, monkeypatch)
     assert update(stored).failures == ["m on 2001-02-01: RuntimeError: a bug"]
     assert update(stored).new_decisions == 0
     monkeypatch.setenv("TOY_MENDED", "1")
-    assert update(stored).new_decisions == 3
+    assert update(stored).new_decisions == 2
     assert texts(stored, "SELECT DISTINCT state FROM readings") == ["ready"]
 
 

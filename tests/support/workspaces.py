@@ -26,6 +26,7 @@ RESULT_VIEWS = (
     "alarms",
     "alarm_revisions",
     "parameters",
+    "contributions",
     "scorecard",
     "scorecard_turns",
     "status",

@@ -58,8 +58,7 @@ def writing(folder: Path, tell: Callable[[str], None] = lambda text: None) -> It
     private = folder / PRIVATE_FOLDER
     draft, finished = private / "draft.duckdb", private / "finished.duckdb"
     try:
-        private.mkdir(exist_ok=True)
-        with _only_writer(private / "lock", tell):
+        with only_writer(folder, tell):
             try:
                 _discard(draft)
                 # A finished file is left over only if its rename was refused or cut short.
@@ -80,7 +79,9 @@ def writing(folder: Path, tell: Callable[[str], None] = lambda text: None) -> It
 
 
 @contextmanager
-def _only_writer(path: Path, tell: Callable[[str], None]) -> Iterator[None]:
+def only_writer(folder: Path, tell: Callable[[str], None] = lambda text: None) -> Iterator[None]:
+    path = folder / PRIVATE_FOLDER / "lock"
+    path.parent.mkdir(exist_ok=True)
     lock = FileLock(path)
     try:
         lock.acquire(timeout=0)

@@ -1,26 +1,38 @@
-"""One edition of a monitor's history: read to resume it, and appended to."""
+"""One edition of a monitor's history: read to resume it, and branched when results change."""
 
 from __future__ import annotations
 
 import io
 import json
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import starmap
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from turnpoint.archive.database import Database, month_numbers
 from turnpoint.core.arrays import FloatArray
-from turnpoint.core.decision import SIGNAL_COLUMNS, Decision, Revision
+from turnpoint.core.chronology import Kind
+from turnpoint.core.decision import Revision
 from turnpoint.core.fit import Checkpoint, Fit, Trace
-from turnpoint.core.periods import first_day, to_days
+from turnpoint.core.periods import first_day
 from turnpoint.core.reading import Call, Reading
 
+Gist = tuple[date, int | None, bool | None, Kind | None]
+"""A decision's day, period, phase and call."""
+
 _THIS = "monitor = ? AND edition = ?"
+_DATED_TABLES = {
+    "decisions": "as_of",
+    "signal_changes": "as_of",
+    "alarm_changes": "as_of",
+    "alarm_revisions": "as_of",
+    "contributions": "as_of",
+    "calls": "called_on",
+    "parameters": "fitted_on",
+}
 
 
 def period_day(month: int | None) -> date | None:
@@ -31,34 +43,54 @@ def period_day(month: int | None) -> date | None:
 class Edition:
     database: Database
     monitor: str
-    number: int
-    recipe: dict[str, Any]
-    start: date
-    fingerprints: dict[str, str]
-    first_day: date | None = None
+    number: int = 0
+    """Zero for a monitor with no history yet."""
+    recipe: dict[str, Any] = field(default_factory=dict)
+    start: date = date.min
+    fingerprints: dict[str, str] = field(default_factory=dict)
     last_day: date | None = None
 
     @classmethod
-    def current(cls, database: Database) -> dict[str, Edition]:
+    def current(cls, database: Database, only: str | None = None) -> dict[str, Edition]:
         rows = database.rows(
-            """SELECT monitor, edition, stored.recipe, start, fingerprints, first_as_of, last_as_of
-            FROM store.editions AS stored JOIN main.editions USING (monitor, edition)
-            WHERE is_current"""
+            """SELECT monitor, edition, recipe, start, fingerprints, last_day
+            FROM store.editions SEMI JOIN store.current_editions USING (monitor, edition)
+            LEFT JOIN (
+                SELECT monitor, edition, max(as_of) AS last_day FROM store.decisions
+                WHERE $1::VARCHAR IS NULL OR monitor = $1 GROUP BY ALL
+            ) USING (monitor, edition) WHERE $1::VARCHAR IS NULL OR monitor = $1""",
+            only,
         )
         return {
-            name: cls(database, name, number, json.loads(recipe), start, json.loads(prints), *span)
-            for name, number, recipe, start, prints, *span in rows
+            name: cls(database, name, number, json.loads(recipe), start, json.loads(prints), last)
+            for name, number, recipe, start, prints, last in rows
         }
 
-    def begin(self, reason: str, run: int) -> None:
-        row = {"reason": reason, "recipe": json.dumps(self.recipe), "start": self.start}
-        self._insert("editions", [row], run=run, fingerprints="{}")
+    def branch(
+        self, day: date, reason: str, recipe: dict[str, Any], start: date, run: int
+    ) -> Edition:
+        """Begin the next edition, with a copy of this one's rows from before `day`."""
+        following = Edition(self.database, self.monitor, self.number + 1, recipe, start)
+        row = {"reason": reason, "recipe": json.dumps(recipe), "start": start, "run": run}
+        branched_on = day if self.number else None
+        following.insert("editions", [row], fingerprints="{}", branched_on=branched_on)
+        query = f"SELECT max(as_of) FROM store.decisions WHERE {_THIS} AND as_of < ?"
+        if not self.number or not (kept := self._select(query, day)[0][0]):
+            return following
+        for table, dated_by in _DATED_TABLES.items():
+            self._select(
+                f"""INSERT INTO store.{table} SELECT * REPLACE (edition + 1 AS edition)
+                FROM store.{table} WHERE {_THIS} AND {dated_by} <= ?""",
+                kept,
+            )
+        return replace(following, last_day=kept)
 
-    def readings(self) -> list[Reading]:
+    def readings(self, before: date = date.max) -> list[Reading]:
         rows = self._select(
             f"""SELECT as_of, {month_numbers("first_period", "period")}, step, recession,
                 statistic, threshold, probability, {month_numbers("alarm_period", "turn")}
-            FROM store.decisions WHERE {_THIS} AND state = 'ready' ORDER BY as_of"""
+            FROM store.decisions WHERE {_THIS} AND state = 'ready' AND as_of < ? ORDER BY as_of""",
+            before,
         )
         return [Reading(*row) for row in rows]
 
@@ -82,16 +114,18 @@ class Edition:
         query = f"SELECT as_of FROM store.decisions WHERE {_THIS} AND retry ORDER BY as_of"
         return [day for (day,) in self._select(query)]
 
-    def checkpoint(self) -> Checkpoint:
+    def checkpoint(self, before: date = date.max) -> Checkpoint:
         [(day, fitted_on)] = self._select(
             f"""SELECT max(as_of), max(fitted_on) FROM store.decisions
-            WHERE {_THIS} AND state = 'ready'"""
+            WHERE {_THIS} AND state = 'ready' AND as_of < ?""",
+            before,
         )
         estimates: dict[date, dict[str, FloatArray]] = {}
         for made_on, name, shape, numbers in self._select(
             f"""SELECT fitted_on, name, shape, numbers FROM store.parameters
-            WHERE {_THIS} AND fitted_on >= ? ORDER BY fitted_on""",
+            WHERE {_THIS} AND fitted_on >= ? AND fitted_on < ? ORDER BY fitted_on""",
             fitted_on or date.min,
+            before,
         ):
             fit = estimates.setdefault(made_on, {})
             if name:
@@ -100,104 +134,49 @@ class Edition:
         traces = (Trace(**np.load(io.BytesIO(blob))) for (blob,) in self._select(query, fitted_on))
         return Checkpoint(day, tuple(starmap(Fit, estimates.items())), next(traces, None))
 
-    def save_state(self, decisions: Sequence[Decision]) -> None:
-        """Keep the last trace among `decisions`, in place of any before it."""
-        for decision in reversed(decisions):
-            if decision.trace and decision.fit:
-                np.savez(blob := io.BytesIO(), **vars(decision.trace))
-                query = "DELETE FROM store.saved_states WHERE monitor = ?"
-                self.database.execute(query, self.monitor)
-                row = {"fitted_on": decision.fit.day, "trace": blob.getvalue()}
-                self._insert("saved_states", [row])
-                return
+    def fit_days(self) -> set[date]:
+        query = f"SELECT DISTINCT fitted_on FROM store.parameters WHERE {_THIS}"
+        return {day for (day,) in self._select(query)}
 
-    def add_fits(self, fits: Iterable[Fit]) -> None:
-        # A method with no parameters leaves a row with no name, to mark the refit.
-        rows = [
-            {"fitted_on": fit.day, "name": name, "shape": v.shape, "numbers": v.ravel().tolist()}
-            for fit in fits
-            for name, v in (fit.parameters or {"": np.empty(0)}).items()
-        ]
-        self._insert("parameters", rows)
+    def stored_fingerprints(self) -> dict[date, int | None]:
+        query = f"SELECT as_of, fingerprint FROM store.decisions WHERE {_THIS} ORDER BY as_of"
+        return dict(self._select(query))
 
-    def add_decisions(
-        self,
-        decisions: Sequence[Decision],
-        timings: Sequence[str],
-        fingerprints: Mapping[str, str],
-        run: int,
-    ) -> None:
-        rows = [_decision_row(d) | {"timing": t} for d, t in zip(decisions, timings, strict=True)]
-        self._insert("decisions", rows, run=run)
-        self._add_signals(decisions)
-        changes = [
-            {"as_of": decision.day, "kind": alarm.kind, "stands": stands}
-            | {"period": first_day(alarm.period), "turn": period_day(alarm.turn)}
-            for decision in decisions
-            for stands, alarms in ((False, decision.alarms_removed), (True, decision.alarms_added))
-            for alarm in alarms
-        ]
-        self._insert("alarm_changes", changes)
-        self.database.execute(
-            f"UPDATE store.editions SET fingerprints = ? WHERE {_THIS}",
-            json.dumps(fingerprints),
-            self.monitor,
-            self.number,
+    def digests(self, first: date, last: date) -> dict[date, int | None]:
+        query = f"SELECT as_of, digest FROM store.decisions WHERE {_THIS} AND as_of BETWEEN ? AND ?"
+        return dict(self._select(query, first, last))
+
+    def earlier_timings(self, since: date) -> dict[Gist, str]:
+        """The timing under which earlier editions said each thing. `live` outranks `replay`."""
+        rows = self._select(
+            f"""SELECT as_of, {month_numbers("period")}, recession, kind, min(timing)
+            FROM store.decisions LEFT JOIN (
+                SELECT monitor, edition, called_on AS as_of, kind FROM store.calls
+            ) USING (monitor, edition, as_of)
+            WHERE monitor = ? AND edition < ? AND as_of >= ? AND timing <> 'pseudo' GROUP BY ALL""",
+            since,
         )
+        return {(day, period, low, kind): timing for day, period, low, kind, timing in rows}
 
-    def add_revisions(self, revisions: Iterable[Revision]) -> None:
-        rows = [
-            {"as_of": r.day, "kind": r.kind, "change": r.change, "cause": r.cause}
-            | {"old_period": period_day(r.old_period), "new_period": period_day(r.new_period)}
-            for r in revisions
-        ]
-        self._insert("alarm_revisions", rows)
+    def confirm(self, fingerprints: Mapping[date, int]) -> None:
+        """Note that these dates have the same results on inputs with other fingerprints."""
+        if fingerprints:
+            self._select(
+                """UPDATE store.decisions SET fingerprint = mark
+                FROM (SELECT unnest($3::DATE[]) AS day, unnest($4::BIGINT[]) AS mark)
+                WHERE monitor = $1 AND edition = $2 AND as_of = day""",
+                list(fingerprints),
+                list(fingerprints.values()),
+            )
 
-    def add_calls(self, calls: Iterable[Call]) -> None:
-        rows = [
-            {"kind": call.kind, "called_on": call.called_on}
-            | {"period": first_day(call.period), "turn": period_day(call.turn)}
-            for call in calls
-        ]
-        self._insert("calls", rows)
-
-    def _add_signals(self, decisions: Sequence[Decision]) -> None:
-        changes = {d.day: d.changed_signals for d in decisions if d.changed_signals}
-        if not changes:
-            return
-        days = np.array(list(changes), dtype="datetime64[D]")
-        table = np.concatenate([rows.values for rows in changes.values()])
-        columns = {
-            "as_of": np.repeat(days, [len(rows.months) for rows in changes.values()]),
-            "period": to_days(np.concatenate([rows.months for rows in changes.values()])),
-        }
-        for position, name in enumerate(SIGNAL_COLUMNS):
-            columns[name] = pa.array(table[:, position], from_pandas=True)
-        self.database.insert(
-            "store.signal_changes", columns, monitor=self.monitor, edition=self.number
-        )
+    def save_fingerprints(self, fingerprints: Mapping[str, str]) -> None:
+        query = "UPDATE store.editions SET fingerprints = $3 WHERE monitor = $1 AND edition = $2"
+        self._select(query, json.dumps(fingerprints))
 
     def _select(self, query: str, *parameters: object) -> list[tuple[Any, ...]]:
         return self.database.rows(query, self.monitor, self.number, *parameters)
 
-    def _insert(self, table: str, rows: Sequence[Mapping[str, Any]], **constants: object) -> None:
+    def insert(self, table: str, rows: Sequence[Mapping[str, Any]], **constants: object) -> None:
         self.database.insert_records(
             f"store.{table}", rows, monitor=self.monitor, edition=self.number, **constants
         )
-
-
-def _decision_row(decision: Decision) -> dict[str, Any]:
-    crashed = decision.state == "crashed"
-    row = {
-        "as_of": decision.day,
-        "state": "failed" if crashed else decision.state,
-        "retry": crashed,
-        "note": decision.note,
-        "fitted_on": decision.fit.day if decision.fit and decision.reading else None,
-    }
-    if reading := decision.reading:
-        for name in ("step", "recession", "statistic", "threshold", "probability"):
-            row[name] = getattr(reading, name)
-        for name in ("first_period", "period", "alarm_period", "turn"):
-            row[name] = period_day(getattr(reading, name))
-    return row

@@ -10,7 +10,8 @@ _DATES_OF_RUN = "(SELECT monitor, edition, as_of FROM store.decisions WHERE run 
 
 def last_run(database: Database, *, with_decisions: bool = False) -> dict[str, Any] | None:
     """The newest run of either flow, or the newest that computed a decision date."""
-    query = "FROM runs WHERE command <> 'import' AND new_decisions >= ? ORDER BY run DESC LIMIT 1"
+    query = """FROM runs WHERE command IN ('run', 'backfill') AND new_decisions >= ?
+        ORDER BY run DESC LIMIT 1"""
     return next(iter(database.records(query, int(with_decisions))), None)
 
 

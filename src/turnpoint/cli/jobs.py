@@ -9,6 +9,8 @@ import turnpoint
 from turnpoint.cli.options import Direct, Folder, Offline, day_option
 from turnpoint.cli.output import print_notices
 from turnpoint.cli.results import print_scorecard, print_status
+from turnpoint.cli.stopping import final_sigterm
+from turnpoint.errors import SourceError
 
 if TYPE_CHECKING:
     from turnpoint import RunSummary
@@ -24,7 +26,9 @@ def run(
     folder: Folder = Path(),
 ) -> None:
     """The monthly flow: fetch, adjust, store, detect, publish, report and notify."""
-    _print_summary(turnpoint.Workspace(folder).run(as_of=as_of, offline=offline, direct=direct))
+    with final_sigterm():
+        summary = turnpoint.Workspace(folder).run(as_of=as_of, offline=offline, direct=direct)
+    _print_summary(summary)
     print_status(folder)
 
 
@@ -40,18 +44,32 @@ def backfill(
     folder: Folder = Path(),
 ) -> None:
     """Compute what each monitor would have said on every past day."""
-    summary = turnpoint.Workspace(folder).backfill(
-        start=start,
-        end=end,
-        monitors=monitor or (),
-        offline=offline,
-        workers=workers,
-        dask=dask,
-        direct=direct,
-    )
+    with final_sigterm():
+        summary = turnpoint.Workspace(folder).backfill(
+            start=start,
+            end=end,
+            monitors=monitor or (),
+            offline=offline,
+            workers=workers,
+            dask=dask,
+            direct=direct,
+        )
     _print_summary(summary)
     print_status(folder)
     print_scorecard(folder)
+
+
+@commands.command()
+def notify(
+    test: Annotated[bool, typer.Option("--test", help="Send each a test message.")] = False,
+    folder: Folder = Path(),
+) -> None:
+    """Check each destination of notifications. Only `run` sends news."""
+    outcomes = turnpoint.Workspace(folder).notify(test=test)
+    for position, failure in enumerate(outcomes, start=1):
+        print(f"Destination {position}: {failure or ('delivered' if test else 'looks right')}")
+    if failed := sum(map(bool, outcomes)):
+        raise SourceError(f"{failed} of {len(outcomes)} destinations failed")
 
 
 @commands.command()

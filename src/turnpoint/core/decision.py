@@ -41,6 +41,18 @@ class Revision:
     cause: Cause = "reestimation"
 
 
+class Contribution(NamedTuple):
+    """One part of the change of a reading, with the input's newest figures."""
+
+    series_id: str | None
+    cause: Cause
+    effect: float
+    period: int | None = None
+    step: int | None = None
+    value: float | None = None
+    value_before: float | None = None
+
+
 @dataclass(frozen=True)
 class Decision:
     day: date
@@ -53,5 +65,7 @@ class Decision:
     alarms_added: tuple[Alarm, ...] = ()
     alarms_removed: tuple[Alarm, ...] = ()
     revisions: tuple[Revision, ...] = ()
+    contributions: tuple[Contribution, ...] = ()
+    months_to_call: int | None = None
     trace: Trace | None = None
     """Kept only on the last date of a block that has a path."""

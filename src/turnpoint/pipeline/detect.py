@@ -4,21 +4,19 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from turnpoint.archive.editions import Edition
-from turnpoint.archive.runs import list_monitors
 from turnpoint.core.decision import Decision
 from turnpoint.errors import one_line
 from turnpoint.pipeline.adjust import store_codes
 from turnpoint.pipeline.inputs import Inputs
 from turnpoint.pipeline.plan import Plan, Span, plan_comparison, plan_history
 from turnpoint.pipeline.progress import tracked
+from turnpoint.pipeline.roll import take_roll
 from turnpoint.pipeline.run import Run
 from turnpoint.pipeline.store import store_comparison, store_history
 from turnpoint.pipeline.workers import Mapper, chunks
 from turnpoint.replay.engine import replay_block
-from turnpoint.replay.monitor import Monitor
 
 MONITORS_IN_MEMORY = 32
-HEADLINE = "consensus"
 
 
 def detect(run: Run, inputs: Inputs, spans: dict[str, Span], mapper: Mapper) -> None:
@@ -40,14 +38,13 @@ def detect(run: Run, inputs: Inputs, spans: dict[str, Span], mapper: Mapper) -> 
                     store_codes(run, series, spans[name].start)
                 outcomes[name] = (plan.why_idle(run.until), False)
                 plans += filter(None, [plan, plan_comparison(run, plan)])
-        for plan, decisions, error in _replayed([plan for plan in plans if plan.days], mapper):
-            if decisions:
-                (store_comparison if plan.is_comparison else store_history)(run, plan, decisions)
+        due = [plan for plan in plans if plan.days or plan.reason]
+        for plan, decisions, error in _replayed(due, mapper):
+            (store_comparison if plan.is_comparison else store_history)(run, plan, decisions)
             if error:
                 run.fail(plan.edition.monitor, one_line(error))
                 fail(plan.edition.monitor, one_line(error))
-    monitors = sorted(run.config.monitors.values(), key=lambda monitor: monitor.name != HEADLINE)
-    list_monitors(run.database, map(_listing, monitors), outcomes)
+    take_roll(run, outcomes)
 
 
 def _replayed(
@@ -65,8 +62,3 @@ def _replayed(
             elif error is None:
                 decisions += result
         yield plan, decisions, error
-
-
-def _listing(monitor: Monitor) -> dict[str, object]:
-    rules = monitor.rules
-    return {"monitor": monitor.name, "detector": rules.detector, "inputs": rules.inputs}

@@ -1,8 +1,8 @@
-"""Which dates a monitor still needs, and whether its history must start a new edition."""
+"""Which dates a monitor still needs, and which stored ones are in doubt."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +23,7 @@ ENGINE_VERSION = 2
 
 # A block costs Prefect a tenth of a second or more, and repeats one fit of the block before.
 DATES_PER_BLOCK = 500
+DAY = timedelta(days=1)
 
 
 class Span(NamedTuple):
@@ -37,7 +38,13 @@ class Plan:
     snapshots: Snapshots
     edition: Edition
     days: list[date]
-    """The decision dates still to compute."""
+    """The decision dates to compute."""
+    recipe: dict[str, Any]
+    start: date
+    since: date = date.min
+    """The stored rows before this day stand."""
+    reason: str | None = None
+    """Why those from then on may not. An edition begins if they turn out to differ."""
     checkpoint: Checkpoint = field(default_factory=Checkpoint)
     is_comparison: bool = False
     """It replays today's values on the old calendar, to show what revisions cost."""
@@ -51,11 +58,11 @@ class Plan:
         return blocks
 
     def why_idle(self, until: date) -> str | None:
-        if self.days or self.edition.last_day:
+        if self.days or (self.edition.last_day and self.since > date.min):
             return None
         if absent := self.snapshots.absent_on(until):
             return f"no data for {', '.join(absent)}"
-        return f"no input got a vintage from {self.edition.start} to {until}"
+        return f"no input got a vintage from {self.start} to {until}"
 
 
 def spans_of(run: Run, monitors: Iterable[Monitor], asked: date | None) -> dict[str, Span]:
@@ -72,19 +79,18 @@ def spans_of(run: Run, monitors: Iterable[Monitor], asked: date | None) -> dict[
 
 
 def plan_history(run: Run, snapshots: Snapshots, edition: Edition | None, start: date) -> Plan:
-    name, recipe = snapshots.monitor.name, _recipe(run.config, snapshots.monitor)
+    recipe = _recipe(run.config, snapshots.monitor)
     days = [day for day in snapshots.decision_dates() if start <= day <= run.until]
     if edition is None:
-        first = Edition(run.database, name, 1, recipe, start, {})
-        if days:
-            first.begin("first run", run.number)
-        return Plan(snapshots, first, days)
-    if reason := _reason_to_start_anew(snapshots, edition, recipe, days):
-        edition = Edition(run.database, name, edition.number + 1, recipe, start, {})
-        edition.begin(reason, run.number)
-        run.summary.notices.append(f"{name}: edition {edition.number} begins ({reason})")
-    days = [day for day in days if day > (edition.last_day or date.min)]
-    return Plan(snapshots, edition, days, edition.checkpoint() if days else Checkpoint())
+        first = Edition(run.database, snapshots.monitor.name)
+        return Plan(snapshots, first, days, recipe, start, reason="first run" if days else None)
+    since, reason = _first_doubt(snapshots, edition, recipe, days)
+    if since > run.until:
+        return Plan(snapshots, edition, [], recipe, edition.start, since)
+    start = start if since == date.min else edition.start
+    days = [day for day in days if day >= since]
+    checkpoint = edition.checkpoint(since) if days else Checkpoint()
+    return Plan(snapshots, edition, days, recipe, start, since, reason, checkpoint)
 
 
 def plan_comparison(run: Run, history: Plan) -> Plan | None:
@@ -92,36 +98,50 @@ def plan_comparison(run: Run, history: Plan) -> Plan | None:
     edition = history.edition
     if run.command != "backfill" or not history.snapshots.monitor.rules.chronology.name:
         return None
-    days = [day for day in history.snapshots.decision_dates() if edition.start <= day <= run.until]
-    if not days or ((stored := load_comparison(edition)) and stored[0] >= days[-1]):
+    days = [day for day in history.snapshots.decision_dates() if history.start <= day <= run.until]
+    stored = None if history.reason else load_comparison(edition)
+    if not days or (stored and stored[0] >= days[-1]):
         return None
     true = history.snapshots.until(days[-1])
     revised = replace(true, inputs=tuple(series.restated() for series in true.inputs))
     pairs = zip(true.inputs, revised.inputs, strict=True)
     if all(np.array_equal(a.triangle.values, b.triangle.values, equal_nan=True) for a, b in pairs):
         return None
-    return Plan(revised, edition, days, is_comparison=True)
+    return Plan(revised, edition, days, history.recipe, history.start, is_comparison=True)
 
 
-def _reason_to_start_anew(
+def _first_doubt(
     snapshots: Snapshots, edition: Edition, recipe: dict[str, Any], days: list[date]
-) -> str | None:
-    keys = sorted(recipe.keys() | edition.recipe.keys())
-    if changed := [key for key in keys if recipe.get(key) != edition.recipe.get(key)]:
-        what = "method" if changed == ["version"] else "monitor"
-        return f"changed {what}: {', '.join(changed)}"
+) -> tuple[date, str | None]:
+    """The first day to compute, and why, if that goes back over stored dates."""
+    if changed := _differing(recipe, edition.recipe):
+        if "version" in changed:
+            return date.min, "changed method: version"
+        return date.min, f"changed monitor: {', '.join(changed)}"
     if days and days[0] < edition.start:
-        return f"earlier start: {days[0]}"
-    if edition.last_day:
-        prints = snapshots.fingerprints(edition.last_day)
-        if late := [
-            name for name, mark in prints.items() if edition.fingerprints.get(name) != mark
-        ]:
-            return f"late vintage of {', '.join(late)}"
+        return date.min, f"earlier start: {days[0]}"
+    if edition.last_day is None:
+        return date.min, None
+    since, reason = edition.last_day + DAY, None
+    prints = snapshots.fingerprints(edition.last_day)
+    if late := [name for name, mark in prints.items() if edition.fingerprints.get(name) != mark]:
+        since, reason = date.min, f"late vintage of {', '.join(late)}"
+        for day, mark in edition.stored_fingerprints().items():
+            if mark != snapshots.fingerprint(day):
+                break
+            since = day + DAY
     for day in edition.days_to_retry()[:1]:
-        if replay(snapshots, day, day)[0].state != "crashed":
-            return f"the failure on {day} no longer occurs"
-    return None
+        if day < since and replay(snapshots, day, day)[0].state != "crashed":
+            return day, f"the failure on {day} no longer occurs"
+    return since, reason
+
+
+def changed_settings(config: Config, monitor: Monitor, edition: Edition) -> list[str]:
+    return _differing(_recipe(config, monitor), edition.recipe)
+
+
+def _differing(a: dict[str, Any], b: dict[str, Any]) -> list[str]:
+    return [key for key in sorted(a.keys() | b.keys()) if a.get(key) != b.get(key)]
 
 
 def _recipe(config: Config, monitor: Monitor) -> dict[str, Any]:
@@ -136,6 +156,8 @@ def _recipe(config: Config, monitor: Monitor) -> dict[str, Any]:
         **rules.model_dump(mode="json", include={"detector", "inputs", "refit", "confirm", "hold"}),
         **detector.model_dump(mode="json", exclude_defaults=True),
     }
+    if monitor.is_headline:
+        recipe["headline"] = True
     read = list(rules.inputs)
     if detector.trains_on_labels:
         recipe["chronology"] = rules.chronology.name

@@ -1,26 +1,26 @@
 """What follows once the archive is published: the report, and the run's outcome."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 
 from turnpoint.archive.access import writing
 from turnpoint.archive.runs import add_failures
 from turnpoint.core.summary import RunSummary
 from turnpoint.errors import RunError, one_line
+from turnpoint.pipeline.notify import queue_failures
 
 
 def publish_report(
-    folder: Path, summary: RunSummary, write: Callable[[Path], object]
-) -> str | None:
-    """Write the report, or record and return why that failed."""
+    folder: Path, summary: RunSummary, write: Callable[[Path], object], tell: Collection[str] = ()
+) -> None:
+    """Write the report, or record why that failed and queue word of it for those to `tell`."""
     try:
         write(folder)
     except Exception as error:
         summary.failures.append(f"report: {one_line(error)}")
         with writing(folder) as database:
             add_failures(database, summary.run, summary.failures[-1:])
-        return summary.failures[-1]
-    return None
+            queue_failures(database, summary.failures[-1:], tell)
 
 
 def concluded(summary: RunSummary) -> RunSummary:

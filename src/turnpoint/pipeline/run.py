@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import Literal
 
@@ -17,7 +17,9 @@ from turnpoint.errors import ArchiveError, one_line
 
 log = logging.getLogger("turnpoint")
 
-Command = Literal["import", "run", "backfill"]
+Command = Literal["import", "undo", "run", "backfill"]
+
+LIVE_WITHIN = timedelta(days=45)
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,10 @@ def open_run(
         yield run
         facts = {"command": command, "started_at": started, "finished_at": _now()}
         log_run(
-            database, vars(summary) | facts | {"until": None if command == "import" else run.until}
+            database,
+            vars(summary)
+            | facts
+            | {"until": run.until if command in ("run", "backfill") else None},
         )
 
 

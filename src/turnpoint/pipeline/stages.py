@@ -1,22 +1,24 @@
 """The monthly run and the backfill, stage by stage. Prefect may do the work, or this process."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from turnpoint.archive.live import record_live
 from turnpoint.config import load_config
+from turnpoint.core.message import Message
 from turnpoint.core.summary import RunSummary
 from turnpoint.errors import one_line
 from turnpoint.pipeline import notify
 from turnpoint.pipeline.adjust import adjust
+from turnpoint.pipeline.destinations import Send, destinations, try_each
 from turnpoint.pipeline.detect import detect
 from turnpoint.pipeline.fetch import Fetch, fetch
 from turnpoint.pipeline.inputs import Inputs
 from turnpoint.pipeline.plan import spans_of
 from turnpoint.pipeline.publish import publish_report
-from turnpoint.pipeline.run import Run, open_run
+from turnpoint.pipeline.run import LIVE_WITHIN, Run, open_run
 from turnpoint.pipeline.score import score
 from turnpoint.pipeline.workers import Mapper
 
@@ -28,7 +30,7 @@ class Tasks:
     fetch: Fetch
     compute: Mapper
     report: Callable[[Path], object]
-    send: notify.Send
+    send: Send
 
 
 def monthly(tasks: Tasks, folder: Path, as_of: date | None, offline: bool) -> RunSummary:
@@ -38,16 +40,16 @@ def monthly(tasks: Tasks, folder: Path, as_of: date | None, offline: bool) -> Ru
             if not offline:
                 fetch(run, tasks.fetch)
             update(run, tasks.compute)
-            notify.queue_news(run, config.notify)
+            record_live(
+                run.database, run.number, run.today, run.today - LIVE_WITHIN, not run.is_live
+            )
+            notify.prepare_messages(run, tasks.send)
     except Exception as error:
         # Nothing was published, so there is no outbox to go through.
-        for destination in notify.destinations(config.notify).values():
-            with suppress(Exception):
-                tasks.send(destination, notify.failure_message(one_line(error)))
+        try_each(config.notify, tasks.send, Message(notify.FAILURE_TITLE, one_line(error)))
         raise
-    if failure := publish_report(folder, run.summary, tasks.report):
-        notify.queue_late_failure(folder, config.notify, failure)
-    notify.deliver_outbox(folder, config.notify, run.summary, tasks.send)
+    publish_report(folder, run.summary, tasks.report, destinations(config.notify))
+    notify.deliver(folder, config, run.summary, tasks.send)
     return run.summary
 
 
@@ -75,4 +77,5 @@ def update(
     spans = spans_of(run, run.config.select(monitors), start)
     adjust(run, inputs, spans, start, compute)
     detect(run, inputs, spans, compute)
+    notify.note_first_histories(run.database)
     score(run, inputs, spans)

@@ -1,55 +1,108 @@
-"""Appends a monitor's new decisions to its edition."""
+"""Stores new decisions on the end of their edition, or in a new one that branches off it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 
+from turnpoint.archive.decisions import Entry, append_decisions
+from turnpoint.archive.editions import Edition
 from turnpoint.archive.scores import save_comparison
 from turnpoint.core.decision import Decision
+from turnpoint.core.periods import month_name
 from turnpoint.pipeline.plan import Plan
-from turnpoint.pipeline.run import Run
+from turnpoint.pipeline.run import LIVE_WITHIN, Run
 from turnpoint.replay.alarms import Withdrawals
-
-LIVE_WITHIN = timedelta(days=45)
+from turnpoint.replay.calls import periods_reached
 
 
 def store_history(run: Run, plan: Plan, decisions: Sequence[Decision]) -> None:
-    """Calls and reinstatements depend on all earlier dates, so they are found here."""
-    edition, snapshots = plan.edition, plan.snapshots
-    readings = edition.readings() + [d.reading for d in decisions if d.reading]
-    calls = snapshots.monitor.calls(readings)
-    withdrawals = Withdrawals(edition.withdrawals())
-    stored_fits = {fit.day for fit in plan.checkpoint.fits}
-    fits = {d.fit.day: d.fit for d in decisions if d.fit and d.fit.day not in stored_fits}
-    timings = [_timing(run, plan, decision.day) for decision in decisions]
+    """`decisions` may stop short of the plan's last date, if a worker was lost."""
+    if plan.days and not decisions:
+        return
+    entries = _entries(run, plan, decisions)
+    horizon = run.until if len(decisions) == len(plan.days) else decisions[-1].day
     with run.database.transaction():
-        edition.add_fits(fits.values())
-        edition.add_decisions(
-            decisions, timings, snapshots.fingerprints(decisions[-1].day), run.number
+        edition, first_new = _edition_for(run, plan, entries, horizon)
+        unchanged = [entry for entry in entries if entry.decision.day < first_new]
+        new = entries[len(unchanged) :]
+        edition.confirm({entry.decision.day: entry.fingerprint for entry in unchanged})
+        if new:
+            _append(run, plan, edition, new)
+        if (last := new[-1].decision.day if new else edition.last_day) and last <= horizon:
+            edition.save_fingerprints(plan.snapshots.fingerprints(last))
+
+
+def _entries(run: Run, plan: Plan, decisions: Sequence[Decision]) -> list[Entry]:
+    """Calls depend on all earlier dates, so they are found here and not in a block."""
+    snapshots = plan.snapshots
+    readings = plan.edition.readings(before=plan.since)
+    readings += [decision.reading for decision in decisions if decision.reading]
+    calls = {call.called_on: call for call in snapshots.monitor.calls(readings)}
+    behind = {r.day: reached for r, reached in periods_reached(readings) if r.period < reached}
+    entries = []
+    for decision in decisions:
+        day = decision.day
+        if day in behind:
+            reached = month_name(behind[day])
+            note = f"the phase stands, as these data end before {reached}, already decided on"
+            decision = replace(decision, note="; ".join(filter(None, [note, decision.note])))
+        timing = "live" if run.is_live and run.today - day <= LIVE_WITHIN else "replay"
+        timing = "pseudo" if snapshots.is_pseudo_on(day) else timing
+        entries.append(Entry(decision, calls.get(day), timing, snapshots.fingerprint(day)))
+    return entries
+
+
+def _edition_for(
+    run: Run, plan: Plan, entries: Sequence[Entry], horizon: date
+) -> tuple[Edition, date]:
+    """The edition that takes the entries, and the first day that it lacks."""
+    edition = plan.edition
+    if plan.reason is None:
+        return edition, plan.since
+    if edition.number == 0:
+        return edition.branch(date.min, plan.reason, plan.recipe, plan.start, run.number), date.min
+    last = min(horizon, edition.last_day or date.min)
+    stored = edition.digests(plan.since, last)
+    fresh = {e.decision.day: e.digest() for e in entries if e.decision.day <= last}
+    differing = [day for day in {*stored, *fresh} if stored.get(day) != fresh.get(day)]
+    first_new = min(differing, default=last + timedelta(days=1))
+    if differing or (plan.recipe, plan.start) != (edition.recipe, edition.start):
+        edition = edition.branch(first_new, plan.reason, plan.recipe, plan.start, run.number)
+        since = f" on {first_new}" if differing else ""
+        run.summary.notices.append(
+            f"{edition.monitor}: edition {edition.number} begins{since} ({plan.reason})"
         )
-        edition.add_revisions(withdrawals.relabel(r) for d in decisions for r in d.revisions)
-        edition.add_calls(call for call in calls if call.called_on >= decisions[0].day)
-        edition.save_state(decisions)
-    run.summary.new_decisions += len(decisions)
-    if failed := [d for d in decisions if d.state in ("failed", "crashed")]:
+    return edition, first_new
+
+
+def _append(run: Run, plan: Plan, edition: Edition, entries: Sequence[Entry]) -> None:
+    earlier = edition.earlier_timings(entries[0].decision.day) if edition.number > 1 else {}
+    withdrawals = Withdrawals(edition.withdrawals())
+    final = []
+    for entry in entries:
+        revisions = tuple(map(withdrawals.relabel, entry.decision.revisions))
+        timing = "pseudo" if entry.timing == "pseudo" else earlier.get(entry.gist, entry.timing)
+        final.append(
+            replace(entry, decision=replace(entry.decision, revisions=revisions), timing=timing)
+        )
+    append_decisions(edition, final, plan.snapshots.monitor.name_numbers, run.number)
+    run.summary.new_decisions += len(entries)
+    if failed := [e.decision for e in entries if e.decision.state in ("failed", "crashed")]:
         more = f" and {len(failed) - 1} later dates" if len(failed) > 1 else ""
         run.fail(f"{edition.monitor} on {failed[0].day}{more}", str(failed[0].note))
 
 
-def _timing(run: Run, plan: Plan, day: date) -> str:
-    if plan.snapshots.is_pseudo_on(day):
-        return "pseudo"
-    return "live" if run.is_live and run.today - day <= LIVE_WITHIN else "replay"
-
-
 def store_comparison(run: Run, plan: Plan, decisions: Sequence[Decision]) -> None:
-    edition, last = plan.edition, plan.days[-1]
-    if decisions[-1].day != last:
+    if len(decisions) < len(plan.days):
+        return
+    edition = Edition.current(run.database, plan.edition.monitor).get(plan.edition.monitor)
+    if edition is None:
         return
     readings = [decision.reading for decision in decisions if decision.reading]
     # Over fewer dates it would miss calls, and that would pass for an effect of revisions.
-    compared = {reading.day for reading in edition.readings() if reading.day <= last}
+    compared = {reading.day for reading in edition.readings() if reading.day <= plan.days[-1]}
     if lost := compared - {reading.day for reading in readings}:
         cause = f"the newest data give no reading on {min(lost)}"
         run.summary.notices.append(f"{edition.monitor}: revisions are not costed, as {cause}")
     else:
-        save_comparison(edition, last, plan.snapshots.monitor.calls(readings))
+        save_comparison(edition, plan.days[-1], plan.snapshots.monitor.calls(readings))

@@ -1,19 +1,27 @@
 """Runs a monitor over a block of decision dates. Blocks are independent of one another."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 
 from turnpoint.core.arrays import differs
 from turnpoint.core.decision import Decision, Signals, State
-from turnpoint.core.fit import Checkpoint
-from turnpoint.errors import ConvergenceError, NotReadyError, TurnpointError, one_line
+from turnpoint.core.fit import Checkpoint, Fit
+from turnpoint.core.periods import month_name
+from turnpoint.errors import ConvergenceError, DataError, NotReadyError, TurnpointError, one_line
 from turnpoint.replay.alarms import revisions_between
+from turnpoint.replay.contributions import contributions
+from turnpoint.replay.distance import months_to_call
 from turnpoint.replay.evaluation import Evaluation
 from turnpoint.replay.fitting import Fits
 from turnpoint.replay.snapshots import Snapshots
+
+MOST_MONTHS_BEHIND = 6
+
+FitOn = Callable[[date], tuple[Fit, str | None]]
 
 
 @dataclass(frozen=True)
@@ -26,6 +34,8 @@ class Block:
     """The dates between the checkpoint and this block, which other blocks decide."""
     checkpoint: Checkpoint = field(default_factory=Checkpoint)
     readings_only: bool = False
+    refits: bool = True
+    """If false, the checkpoint's last fit stays in force."""
 
 
 def replay(snapshots: Snapshots, start: date = date.min, end: date = date.max) -> list[Decision]:
@@ -36,7 +46,10 @@ def replay(snapshots: Snapshots, start: date = date.min, end: date = date.max) -
 
 def replay_block(block: Block) -> list[Decision]:
     snapshots = block.snapshots
-    fits = Fits(snapshots, (block.earlier or block.days)[0], block.checkpoint.fits)
+    stored = block.checkpoint.fits
+    fits: FitOn = Fits(snapshots, (block.earlier or block.days)[0], stored).on
+    if not block.refits:
+        fits = partial(_always, stored[-1])
     previous = None if block.readings_only else _last_path_before(block, fits)
     decisions: list[Decision] = []
     newest = None
@@ -45,6 +58,8 @@ def replay_block(block: Block) -> list[Decision]:
         if current:
             if not block.readings_only:
                 decision = _with_changes(decision, snapshots, previous, current)
+            if snapshots.monitor.is_headline and not block.readings_only:
+                decision = _explained(decision, snapshots, previous, current)
             previous, newest = current, len(decisions)
         decisions.append(decision)
     if previous and newest is not None:
@@ -52,7 +67,11 @@ def replay_block(block: Block) -> list[Decision]:
     return decisions
 
 
-def _last_path_before(block: Block, fits: Fits) -> Evaluation | None:
+def _always(fit: Fit, day: date) -> tuple[Fit, None]:
+    return fit, None
+
+
+def _last_path_before(block: Block, fits: FitOn) -> Evaluation | None:
     """A decision stores what changed, so the block computes again the path that it follows."""
     for day in reversed(block.earlier):
         if evaluation := _decide(block.snapshots, fits, day, None)[1]:
@@ -67,21 +86,36 @@ def _last_path_before(block: Block, fits: Fits) -> Evaluation | None:
 
 
 def _decide(
-    snapshots: Snapshots, fits: Fits, day: date, previous: Evaluation | None
+    snapshots: Snapshots, fits: FitOn, day: date, previous: Evaluation | None
 ) -> tuple[Decision, Evaluation | None]:
     fit = None
     try:
-        fit, note = fits.on(day)
+        fit, note = fits(day)
         panel = snapshots.on(day)
         saved = previous.trace if previous and previous.fit.day == fit.day else None
         path, trace = snapshots.monitor.detector.run(panel, fit.parameters, saved)
+        evaluation = Evaluation(day, panel, fit, path, trace)
+        _check_not_frozen(evaluation)
     except MemoryError:
         raise
     except Exception as error:
         return Decision(day, _state_after(error), one_line(error), fit), None
-    evaluation = Evaluation(day, panel, fit, path, trace)
     notes = "; ".join(filter(None, [note, *snapshots.notes_on(day)]))
     return Decision(day, "ready", notes or None, fit, evaluation.reading), evaluation
+
+
+def _check_not_frozen(evaluation: Evaluation) -> None:
+    """A method that needs every input would otherwise go on reading the last month of one."""
+    panel, reading = evaluation.panel, evaluation.reading
+    oldest = panel.months[-1] - MOST_MONTHS_BEHIND
+    if reading.period + reading.step - 1 >= oldest:
+        return
+    stopped = np.isnan(panel.values[panel.months >= oldest]).all(axis=0)
+    names = ", ".join(np.array(panel.names)[stopped]) or "an input"
+    raise DataError(
+        f"its path ends in {month_name(reading.period)} and its data in "
+        f"{month_name(panel.months[-1])}, as {names} has stopped: update or drop that input"
+    )
 
 
 def _state_after(error: Exception) -> State:
@@ -108,4 +142,15 @@ def _with_changes(
         alarms_added=tuple(sorted(new - old)),
         alarms_removed=tuple(sorted(old - new)),
         revisions=revisions_between(snapshots.monitor.detector, previous, current),
+    )
+
+
+def _explained(
+    decision: Decision, snapshots: Snapshots, previous: Evaluation | None, current: Evaluation
+) -> Decision:
+    detector = snapshots.monitor.detector
+    return replace(
+        decision,
+        contributions=contributions(detector, previous, current) if previous else (),
+        months_to_call=months_to_call(detector, current, snapshots.kinds_on(current.fit.day)),
     )

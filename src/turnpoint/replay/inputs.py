@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from hashlib import blake2b
 
 import numpy as np
 
@@ -44,13 +43,6 @@ class Input:
         row = self.triangle.row_on(day)
         note = self.notes.get(self.triangle.days[row]) if row >= 0 else None
         return note and f"{self.name}: {note}"
-
-    def fingerprint(self, day: date) -> str:
-        """Of everything public by `day`. It changes only if a vintage comes late."""
-        seen = self.triangle.row_on(day) + 1
-        vintages = zip(self.triangle.days[:seen], self.triangle.digests, strict=False)
-        text = "".join(f"{v}{digest}{v < self.true_from}" for v, digest in vintages)
-        return blake2b(text.encode(), digest_size=12).hexdigest()
 
     def restated(self) -> Input:
         """The same release calendar, but with the newest vintage's values on every day."""

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal, Self
 
+import numpy as np
 from pydantic import Field, field_validator
 
+from turnpoint.core.arrays import FloatArray
 from turnpoint.core.reading import Call, Reading
 from turnpoint.core.validation import Settings
 from turnpoint.detectors.base import Detector
@@ -46,6 +48,8 @@ class Monitor:
     name: str
     rules: MonitorRules
     detector: Detector
+    is_headline: bool = False
+    """It speaks for its economy, so each change of its reading is explained."""
 
     @classmethod
     def from_table(cls, name: str, table: Mapping[str, Any]) -> Self:
@@ -64,3 +68,19 @@ class Monitor:
 
     def calls(self, readings: Sequence[Reading]) -> list[Call]:
         return find_calls(readings, self.rules.confirm, self.rules.hold)
+
+    def name_numbers(
+        self, parameter: str, numbers: FloatArray
+    ) -> tuple[list[str] | None, list[str | None] | None]:
+        """The input that each of a parameter's numbers belongs to, and the word that it means."""
+        inputs = words = None
+        if axes := self.detector.input_axes.get(parameter):
+            names = self.rules.inputs
+            inputs = [
+                ", ".join(names[index[axis] % len(names)] for axis in axes)
+                for index in np.ndindex(numbers.shape)
+            ]
+        if choices := self.detector.parameter_words.get(parameter):
+            meanings: dict[float, str] = dict(enumerate(choices))
+            words = [meanings.get(number) for number in numbers.ravel().tolist()]
+        return inputs, words

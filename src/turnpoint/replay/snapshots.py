@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
+from hashlib import blake2b
 
 import numpy as np
 
 from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.core.chronology import Chronology
-from turnpoint.core.panel import Panel
+from turnpoint.core.panel import Panel, SeriesKind
 from turnpoint.core.periods import middle_months
 from turnpoint.errors import NotReadyError
+from turnpoint.prepare.kinds import infer_kind
 from turnpoint.replay.inputs import Input
 from turnpoint.replay.monitor import Monitor
 from turnpoint.replay.reference import DatedSeries
@@ -39,11 +42,25 @@ class Snapshots:
 
     def fingerprints(self, day: date) -> dict[str, str]:
         """Of each thing that results up to `day` depend on, by a name fit for a message."""
-        prints = {s.name: s.fingerprint(day) for s in self._series_read}
+        prints = {
+            series.name: marks[series.triangle.row_on(day) + 1]
+            for series, marks in zip(self._series_read, self._marks, strict=True)
+        }
         if isinstance(self.reference, Chronology):
             known = self.reference.known_on(day).turns
             prints["the chronology"] = " ".join(f"{t.kind}{t.month}@{t.known_from}" for t in known)
         return prints
+
+    def fingerprint(self, day: date) -> int:
+        """Of all those together. It changes only if something dated by `day` comes or goes."""
+        text = " ".join(self.fingerprints(day).values())
+        return int.from_bytes(blake2b(text.encode(), digest_size=8).digest(), signed=True)
+
+    def kinds_on(self, day: date) -> list[SeriesKind]:
+        """Each input's kind: as stated, or else as its vintage of `day` suggests."""
+        if day not in self._kinds:
+            self._kinds[day] = [s.kind or infer_kind(*s.triangle.on(day)) for s in self.inputs]
+        return self._kinds[day]
 
     def absent_on(self, day: date) -> list[str]:
         return [series.name for series in self.inputs if series.triangle.is_empty_on(day)]
@@ -100,6 +117,15 @@ class Snapshots:
         return {}
 
     @cached_property
+    def _kinds(self) -> dict[date, list[SeriesKind]]:
+        return {}
+
+    @cached_property
+    def _marks(self) -> list[list[str]]:
+        """For each series, a hash of none of its vintages, of the first, of the first two…"""
+        return [list(_running_hashes(series)) for series in self._series_read]
+
+    @cached_property
     def _grid(self) -> tuple[IntArray, list[IntArray]]:
         months = np.unique(np.concatenate([series.triangle.months for series in self.inputs]))
         return months, [np.searchsorted(months, series.triangle.months) for series in self.inputs]
@@ -109,3 +135,11 @@ class Snapshots:
         if isinstance(self.reference, DatedSeries):
             return (*self.inputs, self.reference.series)
         return self.inputs
+
+
+def _running_hashes(series: Input) -> Iterator[str]:
+    running = blake2b(digest_size=12)
+    yield running.hexdigest()
+    for day, digest in zip(series.triangle.days, series.triangle.digests, strict=True):
+        running.update(f"{day}{digest}{day < series.true_from}{series.notes.get(day)}".encode())
+        yield running.hexdigest()

@@ -1,11 +1,9 @@
-"""Reaches publishers and notification services. Prefect is loaded only for one of its blocks."""
+"""Reaches publishers. Prefect is loaded only for a key that is kept in one of its Secrets."""
 
 import os
 from dataclasses import replace
 
-from turnpoint.archive.runs import Message
 from turnpoint.errors import ConfigError
-from turnpoint.pipeline.notify import send_to_url
 from turnpoint.sources.fetch import Fetched, Request, fetcher
 
 
@@ -25,14 +23,3 @@ def fred_key(secret: str | None) -> str | None:
         return str(Secret.load(secret, _sync=True).get())  # type: ignore[call-arg,union-attr]
     except ValueError:
         raise ConfigError(f"sources.alfred.api_key_secret: no Secret is named {secret}") from None
-
-
-def send(destination: str, message: Message) -> None:
-    if not destination.startswith("block:"):
-        send_to_url(destination, message)
-        return
-    from prefect.blocks.core import Block
-
-    block = Block.load(destination.removeprefix("block:"), _sync=True)  # type: ignore[call-arg]
-    with block.raise_on_failure():  # type: ignore[union-attr]
-        block.notify(message.body, message.title, _sync=True)  # type: ignore[union-attr]

@@ -1,0 +1,120 @@
+-- Where each monitor stands, today or on a past day, and what was said at the time.
+
+-- How fresh each series was on a day.
+CREATE OR REPLACE MACRO store.freshness_on(day) AS TABLE
+WITH known AS (
+    SELECT * FROM observations WHERE valid_from <= CAST(day AS DATE)
+), ends AS (
+    SELECT series_id, list(period ORDER BY period DESC)[1:2] AS newest
+    FROM known WHERE valid_to IS NULL OR valid_to > CAST(day AS DATE) GROUP BY series_id
+), extended AS (
+    SELECT series_id, period, min(valid_from) AS first_published,
+           any_value(coalesce(date_diff('month', newest[2], newest[1]), 1)) AS step
+    FROM known JOIN ends USING (series_id)
+    WHERE period = newest[1] GROUP BY series_id, period
+)
+SELECT series_id, last_vintage, period AS last_period,
+       coalesce(
+           CAST(day AS DATE) > first_published + to_months(step::INTEGER) + INTERVAL 45 DAY
+           OR CAST(day AS DATE) > period + to_months((2 * step + 6)::INTEGER),
+           true
+       ) AS stale
+FROM (
+    SELECT series_id, max(vintage) AS last_vintage FROM vintages
+    WHERE vintage <= CAST(day AS DATE) GROUP BY series_id
+) LEFT JOIN extended USING (series_id);
+
+-- Each reading of the current editions, with the phase that stood after it.
+CREATE OR REPLACE VIEW store.standing (
+    monitor, as_of, period, probability, timing, run,
+    recession, -- The standing phase is recession, or slowdown
+    call,
+    since, -- Day of the last call; NULL if there has been none
+    turn -- The turn that the last call dated
+) AS
+SELECT decisions.monitor, as_of, decisions.period, probability, timing, run,
+       coalesce(last_value(kind IGNORE NULLS) OVER life = 'peak', first_value(recession) OVER life),
+       kind, max(called_on) OVER life,
+       (last_value(CASE WHEN kind IS NOT NULL THEN [calls.turn] END IGNORE NULLS) OVER life)[1]
+FROM store.decisions AS decisions
+SEMI JOIN store.current_editions USING (monitor, edition)
+LEFT JOIN store.calls AS calls
+    ON calls.monitor = decisions.monitor AND calls.edition = decisions.edition AND called_on = as_of
+WHERE state = 'ready'
+WINDOW life AS (PARTITION BY decisions.monitor ORDER BY as_of);
+
+-- What runs said at the time. No entry is ever lost, and a date's first is the one scored.
+CREATE OR REPLACE VIEW live_record (
+    monitor, as_of, period,
+    phase, -- The standing phase
+    probability, call, run, made_on,
+    withdrawn -- The current edition no longer has this period, phase and call on that date
+) AS
+SELECT said.monitor, said.as_of, said.period,
+       CASE WHEN said.recession THEN 'recession' ELSE 'expansion' END,
+       said.probability, said.call, said.run, made_on, stands.monitor IS NULL
+FROM store.live_record AS said LEFT JOIN store.standing AS stands
+    ON stands.monitor = said.monitor AND stands.as_of = said.as_of AND stands.period = said.period
+    AND stands.recession = said.recession AND stands.call IS NOT DISTINCT FROM said.call
+ORDER BY said.monitor, said.as_of, said.run;
+
+-- Each configured monitor's reading as it stood on a day, with the columns of `status`.
+CREATE OR REPLACE MACRO status_as_of(day) AS TABLE
+WITH known AS (
+    SELECT * FROM store.decisions SEMI JOIN store.current_editions USING (monitor, edition)
+    WHERE as_of <= CAST(day AS DATE)
+), spans AS (
+    SELECT monitor, max(as_of) AS as_of,
+           arg_min(recession, as_of) FILTER (state = 'ready') AS opened_in_recession,
+           max(as_of) FILTER (state = 'ready' AND timing = 'pseudo') AS pseudo_until
+    FROM known GROUP BY monitor
+), called AS (
+    SELECT monitor, max(called_on) AS since, arg_max(kind, called_on) AS kind,
+           arg_max([turn], called_on)[1] AS called_turn
+    FROM calls WHERE called_on <= CAST(day AS DATE) GROUP BY monitor
+), newest AS (
+    SELECT *, coalesce(kind = 'peak', opened_in_recession) AS standing
+    FROM known JOIN spans USING (monitor, as_of) LEFT JOIN called USING (monitor)
+), data AS (
+    SELECT monitor, max(last_vintage) AS last_vintage,
+           list(series_id ORDER BY series_id) FILTER (stale) AS overdue
+    FROM (SELECT monitor, unnest(inputs) AS series_id FROM store.monitors)
+    JOIN store.freshness_on(least(CAST(day AS DATE), current_date)) USING (series_id)
+    GROUP BY monitor
+), listed AS (
+    -- What the last run found wrong with a monitor says nothing of a past day.
+    SELECT * REPLACE (
+        failed AND CAST(day AS DATE) >= current_date AS failed,
+        CASE WHEN CAST(day AS DATE) >= current_date THEN note END AS note,
+        CASE WHEN CAST(day AS DATE) >= current_date THEN warning END AS warning
+    ) FROM store.monitors
+)
+SELECT monitor, detector,
+       CASE WHEN failed THEN 'failed' ELSE coalesce(state, 'not_ready') END AS state,
+       CASE standing WHEN true THEN 'recession' WHEN false THEN 'expansion' END AS phase, since,
+       CASE WHEN recession = standing THEN turn WHEN state = 'ready' THEN called_turn END AS turn,
+       probability, statistic, threshold, period, as_of, timing, pseudo_until,
+       coalesce(overdue, []) AS stale_inputs, coalesce(last_vintage > as_of, false) AS behind,
+       coalesce(listed.note, newest.note) AS note,
+       coalesce(CASE WHEN standing THEN probability < 0.5 ELSE probability > 0.5 END, false) AS watch,
+       coalesce(recession <> standing, false) AS held,
+       CASE WHEN recession = standing THEN months_to_call END AS months_to_call,
+       title, economy, headline, warning
+FROM listed LEFT JOIN newest USING (monitor) LEFT JOIN data USING (monitor)
+ORDER BY position;
+
+-- Each configured monitor's present reading, the headline first.
+CREATE OR REPLACE VIEW status (
+    monitor, detector, state,
+    phase, -- The standing phase: the one last called, or else that of the first decision date
+    since,
+    turn, probability, statistic, threshold, period, as_of, timing,
+    pseudo_until, -- Last decision date that was pseudo real time, if any
+    stale_inputs, -- Inputs whose next release is overdue
+    behind, -- An input has a vintage that is newer than this reading
+    note,
+    watch, -- The probability has crossed one half, and no call is made yet
+    held, -- The newest path shows the other phase, which is not called yet
+    months_to_call, title, economy, headline, warning
+) AS
+FROM status_as_of(DATE '9999-12-31');

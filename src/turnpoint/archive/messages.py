@@ -1,0 +1,70 @@
+"""What each destination has been told, and the outbox of messages that follow from no state."""
+
+from collections.abc import Collection, Iterable, Mapping
+
+from turnpoint.archive.database import Database
+from turnpoint.core.message import Message, Standing
+
+NEWCOMER = ""
+"""Stands for a destination that is yet to be configured."""
+
+Told = dict[tuple[str, str], Standing]
+"""By destination and monitor."""
+
+
+def standings(database: Database) -> dict[str, Standing]:
+    """Only a headline's watch is news: the other monitors cross one half too often."""
+    rows = database.rows(
+        """SELECT monitor, as_of, phase = 'recession', since, watch AND headline
+        FROM status WHERE phase IS NOT NULL"""
+    )
+    return {monitor: Standing(*state) for monitor, *state in rows}
+
+
+def load_told(database: Database) -> Told:
+    query = "SELECT destination, monitor, as_of, recession, since, watch FROM store.told"
+    return {(to, monitor): Standing(*state) for to, monitor, *state in database.rows(query)}
+
+
+def save_told(database: Database, told: Mapping[tuple[str, str], Standing]) -> None:
+    database.execute("DELETE FROM store.told")
+    rows = [
+        {"destination": to, "monitor": monitor, **state._asdict()}
+        for (to, monitor), state in told.items()
+    ]
+    database.insert_records("store.told", rows)
+
+
+def enqueue(database: Database, event: str, message: Message, destinations: Iterable[str]) -> None:
+    query = "SELECT destination FROM store.notifications WHERE event = ?"
+    queued = {to for (to,) in database.rows(query, event)}
+    rows = [{"destination": to} for to in destinations if to not in queued]
+    database.insert_records(
+        "store.notifications", rows, event=event, delivered=False, **message._asdict()
+    )
+
+
+def readdress(database: Database, present: Collection[str]) -> None:
+    """A message that reached nobody, and whose destinations are gone, goes to the present ones."""
+    stranded = database.rows(
+        """SELECT event, any_value(title), any_value(body) FROM store.notifications GROUP BY event
+        HAVING NOT bool_or(delivered OR list_contains(?::VARCHAR[], destination))
+        ORDER BY min(rowid)""",
+        list(present),
+    )
+    for event, *message in stranded:
+        enqueue(database, event, Message(*message), present)
+
+
+def undelivered(database: Database) -> list[tuple[str, str, Message]]:
+    """Each with its destination and its event, oldest first."""
+    rows = database.rows(
+        """SELECT destination, event, title, body FROM store.notifications
+        WHERE NOT delivered ORDER BY rowid"""
+    )
+    return [(to, event, Message(*message)) for to, event, *message in rows]
+
+
+def mark_delivered(database: Database, destination: str, event: str) -> None:
+    query = "UPDATE store.notifications SET delivered = true WHERE destination = ? AND event = ?"
+    database.execute(query, destination, event)

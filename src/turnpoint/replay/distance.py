@@ -1,0 +1,70 @@
+"""How far a monitor is from its next call, in months like those that began past turns."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
+from turnpoint.core.panel import Panel, SeriesKind
+from turnpoint.core.periods import spacing
+from turnpoint.detectors.base import Detector
+from turnpoint.errors import TurnpointError
+from turnpoint.replay.evaluation import Evaluation
+
+ONSET_MONTHS = 6
+"""The start of a phase: what would come next, if the economy turned now."""
+HORIZON_MONTHS = 24
+STOPPED_MONTHS = 12
+
+
+def months_to_call(detector: Detector, now: Evaluation, kinds: Sequence[SeriesKind]) -> int | None:
+    """Each input goes on as at its median in the onsets that today's own path shows.
+
+    None if the path shows no such turn yet, or if two years of them would change nothing.
+    """
+    panel, reading = now.panel, now.reading
+    months = np.arange(panel.months[0], panel.months[-1] + HORIZON_MONTHS + 1)
+    if not (onset := _onsets(now, months)).any():
+        return None
+    values = np.full((len(months), len(panel.names)), np.nan)
+    values[panel.months - months[0]] = panel.values
+    for column, kind in zip(values.T, kinds, strict=True):
+        _extend(column, kind, onset)
+    ahead = Panel.on_grid(months, values, panel.names)
+    supposed = replace(panel, months=ahead.months, values=ahead.values, step=ahead.step)
+    try:
+        path, trace = detector.run(supposed, now.fit.parameters, now.trace)
+    except TurnpointError:
+        return None
+    turned = trace.months[(trace.months > reading.period) & (path.recession != reading.recession)]
+    return int(turned[0] - reading.period) if len(turned) else None
+
+
+def _onsets(now: Evaluation, months: IntArray) -> BoolArray:
+    """The first months of each past spell of the other phase."""
+    onset = np.zeros(len(months), dtype=bool)
+    for alarm in now.alarms:
+        if (alarm.kind == "trough") == now.reading.recession:
+            # An alarm comes late, so with no dated turn it is taken to end the onset.
+            turn = alarm.period - ONSET_MONTHS if alarm.turn is None else alarm.turn
+            onset |= (turn < months) & (months <= turn + ONSET_MONTHS)
+    return onset
+
+
+def _extend(column: FloatArray, kind: SeriesKind, onset: BoolArray) -> None:
+    rows = np.flatnonzero(~np.isnan(column))
+    if len(rows) < 2 or len(column) - rows[-1] > HORIZON_MONTHS + STOPPED_MONTHS:
+        return
+    if not (typical := onset[rows[1:]]).any():
+        return
+    step = spacing(rows[-4:])
+    ahead = np.arange(rows[-1] + step, len(column), step)
+    values = column[rows]
+    if kind == "growth":
+        column[ahead] = np.median(values[1:][typical])
+        return
+    in_logs = kind == "level" and values.min() > 0
+    changes = np.diff(np.log(values) if in_logs else values) / np.diff(rows)
+    moved = np.median(changes[typical]) * (ahead - rows[-1])
+    column[ahead] = values[-1] * np.exp(moved) if in_logs else values[-1] + moved
