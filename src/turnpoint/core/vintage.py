@@ -25,6 +25,8 @@ class Vintage:
     title: str | None = None
     units: str | None = None
     """The title and units are the publisher's words, where it gives them."""
+    reissue: bool = False
+    """The publisher put it out later, in place of the first vintage of that `day`."""
 
     def digest(self) -> str:
         return Observed(self.months, self.values).digest()

@@ -6,15 +6,13 @@ from contextlib import suppress
 from turnpoint.errors import DataError
 from turnpoint.files import sheets, text
 from turnpoint.files.containers import Member, is_workbook
-from turnpoint.files.formats import fred_json, insee_web, sdmx
+from turnpoint.files.formats import PUBLISHERS
 from turnpoint.files.grid import quoted
 from turnpoint.files.history import Found
 from turnpoint.files.long import long_columns, read_long
 from turnpoint.files.options import ReadOptions
 from turnpoint.files.table import NoTableError, Table, find_table
 from turnpoint.files.wide import is_fred_database, read_fred_database, read_wide
-
-PUBLISHERS = (fred_json, sdmx, insee_web)
 
 
 def read_member(file: Member, options: ReadOptions, only: Collection[str] | None) -> list[Found]:

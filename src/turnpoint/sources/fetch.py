@@ -51,7 +51,16 @@ class Failure:
     cause: str
 
 
-Fetched = Vintage | Receipt | Failure
+@dataclass(frozen=True)
+class Notice:
+    """Something about a series that the user should know, and that is no failure."""
+
+    series_id: str
+    text: str
+    """A whole sentence, which names the series."""
+
+
+Fetched = Vintage | Receipt | Failure | Notice
 """Of two vintages of one series and day, the later one yielded is the reissue."""
 
 MODULES = {

@@ -229,7 +229,7 @@ class _Update:
                 self.causes[name].append(one_line(outcome))
                 continue
             if outcome:
-                yield replace(outcome, series_id=name)
+                yield replace(outcome, series_id=name, reissue=is_reissue(file.name))
             yield self._receipt(name, month, seen._replace(found=outcome is not None))
 
     def _parse(
