@@ -5,7 +5,9 @@ CREATE OR REPLACE VIEW reference_turns AS SELECT * FROM store.reference_turns;
 
 -- Each reference turn and each call, paired where the call is true.
 CREATE OR REPLACE VIEW scorecard_turns (
-    monitor, kind, outcome, reference, called_on, delay_days, turn,
+    monitor, kind,
+    outcome, -- `true`, `missed`, `false`, or `pending` while the chronology may yet date a turn for it
+    reference, called_on, delay_days, turn,
     dating_error_months, -- The estimated turn less the reference month
     announced,
     lead_days, -- From the call to the committee's announcement
@@ -24,7 +26,7 @@ CREATE OR REPLACE VIEW scorecard (
     found, -- Those that it did call
     missed_peaks, -- Reference peaks with no true call
     missed_troughs, -- Reference troughs with no true call
-    false_calls, -- Calls of either kind that are not true
+    false_calls, -- Calls of either kind that are neither true nor pending
     peak_delay_days, -- Mean delay of true peak calls
     trough_delay_days, -- Mean delay of true trough calls
     peak_lead_days, -- Mean lead of those peak calls over the committee's announcements
@@ -34,14 +36,17 @@ CREATE OR REPLACE VIEW scorecard (
     misclassified_months, -- Periods whose first reading had the wrong phase
     delay_months, false_signal_months, brier, auc, chronology,
     first_as_of, last_as_of,
-    timing -- The weakest of the decision dates scored: `pseudo`, else `replay`, else `live`
+    timing, -- The weakest of the decision dates scored: `pseudo`, else `replay`, else `live`
+    pending_calls, -- Calls since the chronology's last turn that are too recent to judge
+    expected_false_calls
 ) AS
 WITH turns AS (
     SELECT monitor,
-           count(*) FILTER (kind = 'peak' AND outcome <> 'false') AS recessions,
+           count(*) FILTER (kind = 'peak' AND reference IS NOT NULL) AS recessions,
            count(*) FILTER (kind = 'peak' AND outcome = 'true') AS found,
            count(*) FILTER (kind = 'trough' AND outcome = 'missed') AS missed_troughs,
            count(*) FILTER (outcome = 'false') AS false_calls,
+           count(*) FILTER (outcome = 'pending') AS pending_calls,
            avg(delay_days) FILTER (kind = 'peak') AS peak_delay,
            avg(delay_days) FILTER (kind = 'trough') AS trough_delay,
            avg(lead_days) FILTER (kind = 'peak') AS peak_lead,
@@ -56,7 +61,7 @@ WITH turns AS (
 SELECT monitor, recessions, found, recessions - found, missed_troughs, false_calls,
        peak_delay, trough_delay, peak_lead, trough_lead, dating_error,
        scored_months, delay_months + false_signal_months, delay_months, false_signal_months,
-       brier, auc, chronology, first_as_of, last_as_of, timing
+       brier, auc, chronology, first_as_of, last_as_of, timing, pending_calls, expected_false_calls
 FROM store.period_scores
 JOIN store.monitors USING (monitor) JOIN turns USING (monitor) JOIN spans USING (monitor)
 ORDER BY position;
@@ -81,12 +86,12 @@ WITH published (record, kind, first_turn, last_turn, turns, delay) AS (
            ('Chauvet and Piger 2008', 'peak', DATE '1980-01-01', DATE '2001-03-01', 4, 228),
            ('Chauvet and Piger 2008', 'trough', DATE '1980-07-01', DATE '2001-11-01', 4, 198)
 ), records AS (
-    SELECT monitor, published.* FROM store.period_scores, published WHERE chronology = 'nber'
+    SELECT monitor, published.* FROM store.period_scores, published WHERE split_part(chronology, ' and ', 1) = 'nber'
     UNION ALL
     SELECT monitor, 'NBER announcements', kind, min(reference), max(reference), count(*),
            avg(announced - last_day(reference))
     FROM scorecard_turns JOIN store.period_scores USING (monitor)
-    WHERE chronology = 'nber' AND announced IS NOT NULL GROUP BY monitor, kind
+    WHERE split_part(chronology, ' and ', 1) = 'nber' AND announced IS NOT NULL GROUP BY monitor, kind
 ), compared AS (
     SELECT records.*, count(delay_days) AS called, avg(delay_days) AS ours
     FROM records LEFT JOIN scorecard_turns AS scored
@@ -115,7 +120,7 @@ WITH compared AS (
     SELECT verdicts.*, data_of
     FROM store.verdicts AS verdicts
     JOIN store.comparisons USING (monitor) JOIN store.current_editions USING (monitor, edition)
-    WHERE coalesce(called_on, reference) <= data_of
+    WHERE coalesce(called_on, reference) <= data_of AND data <> 'live'
 ), costs AS (
     SELECT monitor, avg(cost) FILTER (kind = 'peak') AS peaks,
            avg(cost) FILTER (kind = 'trough') AS troughs
@@ -134,3 +139,12 @@ SELECT monitor,
 FROM compared LEFT JOIN costs USING (monitor) JOIN store.monitors USING (monitor)
 GROUP BY monitor, position, peaks, troughs, data_of
 ORDER BY position;
+
+-- The live record, scored: each change of the phase that runs reported, dated by the run.
+CREATE OR REPLACE VIEW scorecard_live AS
+SELECT monitor, kind, outcome, reference, called_on, delay_days, announced
+FROM store.verdicts WHERE data = 'live'
+ORDER BY monitor, coalesce(called_on, reference);
+
+-- How far each monitor's probability meant what it said.
+CREATE OR REPLACE VIEW reliability AS FROM store.reliability ORDER BY monitor, low;

@@ -126,11 +126,8 @@ def load_config(folder: Path) -> Config:
 
 def parse_config(content: Mapping[str, Any]) -> Config:
     document = _Document.checked(content)
-    inherited = {
-        "chronology": document.chronology,
-        "start": document.start,
-        "economy": document.economy,
-    }
+    stated = document.model_fields_set & {"chronology", "start", "economy"}
+    inherited = {key: getattr(document, key) for key in stated}
     monitors = {
         name: Monitor.from_table(name, inherited | table)
         for name, table in document.monitors.items()

@@ -206,3 +206,21 @@ def test_a_run_with_as_of_tells_the_state_of_that_day(desk):
     desk.run(date(2000, 5, 31))
     desk.run()
     assert desk.titles("a") == ["m calls a peak", "m calls a trough"]
+
+
+def test_the_live_record_is_scored_as_it_was_said_even_once_withdrawn(called):
+    called.on("2000-06-08").release("2000-05-05", [*CALM, 1])
+    called.release("2000-06-05", [*CALM, 1, 1])
+    called.run()
+    assert called.texts("FROM calls") == []
+    assert called.texts("SELECT kind, outcome, called_on FROM scorecard_live") == [
+        "peak false 2000-05-06",
+        "trough false 2000-06-08",
+    ]
+
+
+def test_a_file_of_turns_extends_a_committee(called):
+    (called.folder / "more.csv").write_text("peak,trough\n2025-01,2025-06\n")
+    called.configure(monitors='chronology = { committee = "NBER", file = "more.csv" }\n' + MONITOR)
+    called.run()
+    assert called.texts("SELECT max(reference), count(*) FROM reference_turns") == ["2025-06-01 70"]

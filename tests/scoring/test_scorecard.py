@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -5,12 +6,14 @@ import pandas as pd
 import pytest
 from scipy.stats import mannwhitneyu
 
+from turnpoint.core.chronology import Chronology, Turn
 from turnpoint.core.periods import first_day, last_day, month_number
 from turnpoint.core.reading import Call, Reading
 from turnpoint.errors import DataError
 from turnpoint.files.turns import read_turns
 from turnpoint.scoring.committees import COMMITTEES
-from turnpoint.scoring.scorecard import judge_calls, judge_months
+from turnpoint.scoring.first_readings import FirstReadings
+from turnpoint.scoring.scorecard import judge_calls
 
 NBER = COMMITTEES["nber"]
 
@@ -19,11 +22,13 @@ def reading(day, period=0, recession=False, probability=None):
     return Reading(day, 0, period, 1, recession, 0, 1, probability, None, None)
 
 
-def verdicts(days, start="2005-01-01", end="2015-01-01", lead=3, begins_in_recession=False):
+def verdicts(
+    days, start="2005-01-01", end="2015-01-01", lead=3, begins_in_recession=False, on=NBER
+):
     kinds = ["trough", "peak"] if begins_in_recession else ["peak", "trough"]
     calls = [Call(kinds[n % 2], date.fromisoformat(day), 0, None) for n, day in enumerate(days)]
     span = [reading(date.fromisoformat(day), recession=begins_in_recession) for day in (start, end)]
-    return judge_calls(calls, span, NBER, lead)
+    return judge_calls(calls, span, on, lead)
 
 
 def outcomes(*arguments, **options):
@@ -61,6 +66,48 @@ def test_a_leading_monitor_may_call_a_year_early():
     assert outcomes(["2006-12-01", "2009-07-01"], lead=12) == "true-peak true-trough"
 
 
+def test_a_leading_monitor_may_lead_at_troughs_too():
+    assert outcomes(["2007-06-01", "2009-02-01"], lead=12) == "true-peak true-trough"
+
+
+@pytest.mark.parametrize(
+    ("days", "expected"),
+    [
+        (["2007-10-01", "2009-05-01"], "true-peak true-trough"),
+        (["2007-09-30", "2009-05-01"], "missed-peak missed-trough false-peak false-trough"),
+        (["2009-12-31", "2011-06-30"], "true-peak true-trough"),
+        (["2008-05-01", "2009-04-30"], "true-peak missed-trough false-trough"),
+    ],
+)
+def test_a_quarter_opens_its_windows_from_its_first_month(days, expected):
+    assert outcomes(days, on=COMMITTEES["france"]) == expected
+
+
+def test_a_call_since_the_last_turn_is_pending_for_two_years():
+    assert outcomes(["2024-08-02"], "2022-01-01", "2026-08-01") == "pending-peak"
+    assert outcomes(["2024-08-02"], "2022-01-01", "2026-08-02") == "false-peak"
+    assert outcomes(["2019-01-01"], "2018-01-01", "2019-06-01") == "false-peak"
+
+
+def test_calls_before_a_chronology_begins_are_not_scored():
+    own = Chronology(NBER.turns[-4:-2])
+    days = ["2001-05-01", "2002-03-01", "2008-05-01", "2009-09-01"]
+    assert outcomes(days, "1999-01-01", on=own) == "true-peak true-trough"
+    stated = Chronology(own.turns, month_number(2000, 1))
+    assert outcomes(days, "1999-01-01", on=stated).endswith("false-peak false-trough")
+    assert outcomes(days[2:], on=Chronology(own.turns[1:])) == "true-trough"
+
+
+def test_a_file_extends_a_committee_and_has_the_last_word_on_its_own_span():
+    own = Chronology((Turn("trough", month_number(2020, 4)), Turn("peak", month_number(2026, 1))))
+    assert NBER.extended_by(own) == Chronology(NBER.turns[:-1] + own.turns, NBER.start)
+
+
+def test_no_turn_is_known_before_its_committee_first_published():
+    assert COMMITTEES["france"].known_on(date(2021, 1, 1)).turns == ()
+    assert len(COMMITTEES["germany"].known_on(date(2020, 12, 31)).turns) == 12
+
+
 def test_turns_that_a_monitor_could_not_have_called_are_no_misses():
     assert outcomes([], end="2009-01-01") == ""
     assert outcomes(["2009-09-01"], start="2008-10-01", begins_in_recession=True) == "true-trough"
@@ -75,11 +122,22 @@ def test_wrong_months_split_into_delays_and_false_signals():
     readings = [
         reading(last_day(m + 1), m, *row) for m, *row in zip(months, said, probability, strict=True)
     ]
-    scores = judge_months([*readings, reading(date(2015, 1, 1), months[-1], True, 1.0)], NBER)
+    first = FirstReadings.of([*readings, reading(date(2015, 1, 1), months[-1], True, 1.0)], NBER)
+    scores = first.scores()
     assert (scores.scored_months, scores.delay_months, scores.false_signal_months) == (84, 6, 1)
     assert scores.brier == pytest.approx(np.mean((probability - truth) ** 2))
     wins = mannwhitneyu(probability[truth], probability[~truth]).statistic
     assert scores.auc == pytest.approx(wins / truth.sum() / (~truth).sum())
+    bands = pd.Series(truth).groupby(np.digitize(probability, [0.1, 0.3, 0.5, 0.7, 0.9]))
+    assert [(band.periods, band.recessions) for band in first.reliability()] == list(
+        zip(bands.size(), bands.sum(), strict=True)
+    )
+
+
+def test_months_since_the_last_turn_wait_two_years_to_be_scored():
+    months = range(month_number(2020, 1), month_number(2025, 1))
+    first = FirstReadings.of([reading(last_day(m + 1), m) for m in months], NBER)
+    assert len(first.truth) == len(range(month_number(2020, 1), month_number(2023, 2)))
 
 
 @pytest.mark.parametrize(
@@ -108,7 +166,7 @@ def test_the_nber_phases_match_the_recession_indicator_on_fred(data):
 def test_the_committees_match_their_published_lists(data):
     announced = tuple(turn for turn in NBER.turns if turn.announced)
     assert read_turns(data / "reference/nber-announcements.csv").turns == announced
-    assert read_turns(data / "reference/cepr-announcements.csv") == COMMITTEES["cepr"]
+    assert read_turns(data / "reference/cepr-announcements.csv").turns == COMMITTEES["cepr"].turns
     cycles = read_turns(data / "reference/nber-cycles.csv").turns[1:]
     assert [(t.kind, t.month) for t in cycles] == [(t.kind, t.month) for t in NBER.turns]
 
@@ -126,3 +184,23 @@ def test_a_bad_file_of_turns_names_its_fault(tmp_path, text, cause):
     (tmp_path / "turns.csv").write_text(text)
     with pytest.raises(DataError, match=cause):
         read_turns(tmp_path / "turns.csv")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "brazil BRA",
+        "canada CAN",
+        "france FRA",
+        "germany DEU",
+        "japan JPN",
+        "mexico MEX",
+        "spain ESP",
+    ],
+)
+def test_the_other_committees_match_their_lists(data, tmp_path, name):
+    name, code = name.split()
+    table = pd.read_csv(data / "world/chronologies.csv").rename(columns={"turn": "period"})
+    table[table.economy == code].to_csv(tmp_path / "turns.csv")
+    built_in = tuple(replace(turn, public_by=None) for turn in COMMITTEES[name].turns)
+    assert read_turns(tmp_path / "turns.csv").turns == built_in

@@ -1,8 +1,12 @@
 """The permanent record of what runs said."""
 
+from collections.abc import Sequence
 from datetime import date
+from math import nan
 
-from turnpoint.archive.database import Database
+from turnpoint.archive.database import Database, month_numbers
+from turnpoint.archive.histories import by_monitor
+from turnpoint.core.reading import Reading
 
 
 def record_live(database: Database, run: int, today: date, since: date, rehearsal: bool) -> None:
@@ -35,3 +39,17 @@ def record_live(database: Database, run: int, today: date, since: date, rehearsa
         since,
         rehearsal,
     )
+
+
+def load_said(database: Database, monitors: Sequence[str]) -> dict[str, list[Reading]]:
+    """Each date's first entry, as a reading of the standing phase on the day that it was said."""
+    query = f"""SELECT monitor, made_on, {month_numbers("period")}, recession, probability
+        FROM store.live_record WHERE monitor IN (SELECT unnest($1::VARCHAR[])) AND NOT rehearsal
+        QUALIFY run = min(run) OVER (PARTITION BY monitor, as_of)
+            AND as_of >= max(as_of) OVER (PARTITION BY monitor ORDER BY run, as_of)
+        ORDER BY run, as_of"""
+
+    def said(day: date, period: int, recession: bool, probability: float | None) -> Reading:
+        return Reading(day, period, period, 1, recession, nan, nan, probability, None, None)
+
+    return by_monitor(database, said, query, monitors)

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import Literal
 
 import numpy as np
 
-from turnpoint.core.arrays import FloatArray, IntArray
-from turnpoint.core.periods import last_day, month_of
+from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
+from turnpoint.core.periods import last_day, month_name, month_of
+from turnpoint.errors import DataError
 
 Kind = Literal["peak", "trough"]
 
@@ -24,22 +25,52 @@ class Turn:
     month: int
     """The last month of the phase that ends. For a quarter, its last month."""
     announced: date | None = None
+    step: int = 1
+    """Months in the period by which it is dated: 3 for a quarter."""
+    public_by: date | None = None
+    """For a turn whose announcement is not on record, a day on which it is safe to know it."""
+
+    @property
+    def first_month(self) -> int:
+        return self.month - self.step + 1
 
     @property
     def known_from(self) -> date:
-        return self.announced or last_day(self.month + SETTLING_MONTHS)
+        return self.announced or self.public_by or last_day(self.month + SETTLING_MONTHS)
 
 
 @dataclass(frozen=True)
 class Chronology:
     turns: tuple[Turn, ...]
     """Ascending, with peaks and troughs alternating."""
+    start: int | None = None
+    """The first month that it covers, if it says. Otherwise it begins with its first turn."""
 
     def known_on(self, day: date) -> Chronology:
-        return Chronology(tuple(takewhile(lambda turn: turn.known_from <= day, self.turns)))
+        return replace(self, turns=tuple(takewhile(lambda t: t.known_from <= day, self.turns)))
+
+    def extended_by(self, other: Chronology) -> Chronology:
+        """With the turns of `other`, which replace any of these between its first and its last."""
+        first, last = other.turns[0].first_month, other.turns[-1].month
+        kept = [turn for turn in self.turns if not first <= turn.month <= last]
+        turns = tuple(sorted([*kept, *other.turns], key=lambda turn: turn.month))
+        return Chronology(turns, None if self.start is None or first < self.start else self.start)
+
+    def check_alternation(self, name: object) -> None:
+        for before, turn in pairwise(self.turns):
+            if before.kind == turn.kind or before.month == turn.month:
+                raise DataError(
+                    f"{name}: the {turn.kind} of {month_name(turn.month)} follows a {before.kind} "
+                    f"in {month_name(before.month)}; peaks and troughs must alternate"
+                )
+
+    def in_recession(self, months: IntArray) -> BoolArray:
+        """The phase of each month, if no turn is missing."""
+        turns_before = np.searchsorted([turn.month for turn in self.turns], months)
+        return (turns_before % 2 == 1) == (not self.turns or self.turns[0].kind == "peak")
 
     def labels(self, months: IntArray, day: date) -> FloatArray:
-        """1 in recession, 0 in expansion, and NaN where these turns do not tell on `day`.
+        """To train on: 1 in recession, 0 in expansion, and NaN where these do not tell on `day`.
 
         Labels end at the last turn. After a trough they run on to twelve months before `day`:
         a peak older than that would have been announced.
@@ -50,6 +81,5 @@ class Chronology:
         end = last.month
         if last.kind == "trough":
             end = max(end, month_of(day) - SETTLING_MONTHS)
-        turns_before = np.searchsorted([turn.month for turn in self.turns], months)
-        recession = (turns_before % 2 == 1) == (first.kind == "peak")
-        return np.where((months >= first.month) & (months <= end), recession, np.nan)
+        covered = (months >= first.month) & (months <= end)
+        return np.where(covered, self.in_recession(months), np.nan)

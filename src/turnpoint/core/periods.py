@@ -28,6 +28,12 @@ def last_day(month: int) -> date:
     return first_day(month + 1) - timedelta(days=1)
 
 
+def months_after(day: date, months: int) -> date:
+    """The same day of the month, or its last."""
+    last = last_day(month_of(day) + months)
+    return last.replace(day=min(day.day, last.day))
+
+
 def month_name(month: int) -> str:
     """For messages: `2008-09`."""
     return first_day(month).isoformat()[:7]

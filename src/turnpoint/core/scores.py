@@ -1,8 +1,10 @@
 """What scoring finds of a monitor's calls and readings."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from turnpoint.core.chronology import Kind, Turn
+from turnpoint.core.chronology import Chronology, Kind, Turn
 from turnpoint.core.periods import last_day
 from turnpoint.core.reading import Call
 
@@ -14,10 +16,14 @@ class Verdict:
     kind: Kind
     reference: Turn | None
     call: Call | None
+    is_pending: bool = False
+    """The call has no turn, but the chronology may yet give it one."""
 
     @property
     def outcome(self) -> str:
-        return "false" if self.reference is None else "missed" if self.call is None else "true"
+        if self.reference is None:
+            return "pending" if self.is_pending else "false"
+        return "missed" if self.call is None else "true"
 
     @property
     def delay_days(self) -> int | None:
@@ -33,3 +39,27 @@ class MonthScores:
     false_signal_months: int
     brier: float | None
     auc: float | None
+
+
+class Band(NamedTuple):
+    """The first readings whose probability lay from `low` up to `high`, and how they turned out."""
+
+    low: float
+    high: float
+    periods: int
+    probability: float
+    recessions: int
+
+
+@dataclass(frozen=True)
+class Scorecard:
+    """All that is found of one monitor."""
+
+    chronology: Chronology
+    name: str
+    """Of the chronology."""
+    verdicts: Mapping[str, Sequence[Verdict]]
+    """By the calls judged: on true `vintages`, on `revised` data, or as said `live`."""
+    months: MonthScores
+    reliability: Sequence[Band]
+    expected_false_calls: float | None

@@ -64,6 +64,10 @@ class Detector(KeywordSettings):
         """Whether `fit` reads the reference phases. If not, it gets none."""
         return False
 
+    def periods_to_false_alarm(self, step: int) -> float | None:
+        """The mean that the settings ask for, if any, in periods of `step` months."""
+        return None
+
     @abstractmethod
     def fit(self, panel: Panel, labels: FloatArray) -> Parameters:
         """Estimate from `panel`, whose rows `labels` marks 1 (recession), 0 or NaN (not known).

@@ -2,12 +2,12 @@
 
 import csv
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from datetime import date
-from itertools import pairwise
 from pathlib import Path
 
 from turnpoint.core.chronology import Chronology, Kind, Turn
-from turnpoint.core.periods import last_day, month_name
+from turnpoint.core.periods import last_day
 from turnpoint.errors import DataError
 
 _KINDS: dict[str, Kind] = {"peak": "peak", "trough": "trough"}
@@ -32,39 +32,34 @@ def read_turns(path: Path) -> Chronology:
             raise DataError(f"{path}, row {reader.line_num}: {error}") from None
     if not turns:
         raise DataError(f"{path} holds no turn")
-    turns.sort(key=lambda turn: turn.month)
-    for before, turn in pairwise(turns):
-        if before.kind == turn.kind or before.month == turn.month:
-            raise DataError(
-                f"{path}: the {turn.kind} of {month_name(turn.month)} follows a {before.kind} in "
-                f"{month_name(before.month)}; peaks and troughs must alternate"
-            )
-    return Chronology(tuple(turns))
+    chronology = Chronology(tuple(sorted(turns, key=lambda turn: turn.month)))
+    chronology.check_alternation(path)
+    return chronology
 
 
 def _turns_in(cells: Mapping[str, str]) -> Iterator[Turn]:
     if _KINDS.keys() <= cells.keys():
-        yield from (Turn(kind, _last_month(cells[kind])) for kind in _KINDS.values() if cells[kind])
+        yield from (_turn(kind, cells[kind]) for kind in _KINDS.values() if cells[kind])
         return
     column = next((name for name in _PERIOD_COLUMNS if name in cells), None)
     if column is None or "kind" not in cells:
         raise ValueError("the columns must be kind and month (or quarter), or peak and trough")
     if (kind := _KINDS.get(cells["kind"].lower())) is None:
         raise ValueError(f"{cells['kind']!r} is neither peak nor trough")
-    month = _last_month(cells[column])
+    turn = _turn(kind, cells[column])
     if column == "quarter":
-        month += 2 - month % 3
+        turn = replace(turn, month=turn.month + 2 - turn.month % 3, step=3)
     try:
         announced = date.fromisoformat(cells["announced"]) if cells.get("announced") else None
     except ValueError:
         raise ValueError(f"write the day {cells['announced']!r} as in 2008-12-01") from None
-    if announced and announced <= last_day(month):
+    if announced and announced <= last_day(turn.month):
         raise ValueError(f"announced on {announced}, before {cells[column]} had ended")
-    yield Turn(kind, month, announced)
+    yield replace(turn, announced=announced)
 
 
-def _last_month(text: str) -> int:
+def _turn(kind: Kind, text: str) -> Turn:
     from turnpoint.files.periods import parse_stamp
 
     stamp = parse_stamp(text)
-    return stamp.month + stamp.length - 1
+    return Turn(kind, stamp.month + stamp.length - 1, step=stamp.length)

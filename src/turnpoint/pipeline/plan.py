@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from turnpoint.archive.editions import Edition
-from turnpoint.archive.scores import load_comparison
+from turnpoint.archive.scores import load_comparisons
 from turnpoint.config import Config, Preparation
 from turnpoint.core.fit import Checkpoint
 from turnpoint.pipeline.run import Run
@@ -99,7 +99,8 @@ def plan_comparison(run: Run, history: Plan) -> Plan | None:
     if run.command != "backfill" or not history.snapshots.monitor.rules.chronology.name:
         return None
     days = [day for day in history.snapshots.decision_dates() if history.start <= day <= run.until]
-    stored = None if history.reason else load_comparison(edition)
+    name = edition.monitor
+    stored = None if history.reason else load_comparisons(run.database, [name]).get(name)
     if not days or (stored and stored[0] >= days[-1]):
         return None
     true = history.snapshots.until(days[-1])

@@ -1,9 +1,11 @@
 """Loads the reference dates that a `chronology` key names."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from turnpoint.core.chronology import Chronology
+from turnpoint.core.periods import month_of
 from turnpoint.files.turns import read_turns
 from turnpoint.replay.inputs import Input
 from turnpoint.replay.reference import DatedSeries, ReferenceDates
@@ -15,6 +17,11 @@ def load_reference(
 ) -> Chronology | DatedSeries | None:
     if dates.series and dates.method:
         return DatedSeries(load_series(dates.series), dates.method)
+    chronology = COMMITTEES.get(dates.committee or "")
     if dates.file:
-        return read_turns(folder / dates.file)
-    return COMMITTEES[dates.committee] if dates.committee else None
+        own = read_turns(folder / dates.file)
+        chronology = chronology.extended_by(own) if chronology else own
+        chronology.check_alternation(dates.name)
+        if dates.start:
+            chronology = replace(chronology, start=month_of(dates.start))
+    return chronology

@@ -1,34 +1,79 @@
 """Scores each monitor's calls and readings against its chronology."""
 
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Sequence
+from datetime import date
+from itertools import pairwise
 
 from turnpoint.archive.editions import Edition
-from turnpoint.archive.scores import clear_scores, load_comparison, save_scores, save_verdicts
-from turnpoint.errors import NotReadyError
+from turnpoint.archive.histories import load_calls, load_readings
+from turnpoint.archive.live import load_said
+from turnpoint.archive.scores import clear_scores, load_comparisons, save_scores
+from turnpoint.core.chronology import Chronology
+from turnpoint.core.reading import Call, Reading
+from turnpoint.errors import NotReadyError, one_line
 from turnpoint.pipeline.inputs import Inputs
 from turnpoint.pipeline.run import Run
+from turnpoint.pipeline.workers import chunks
 from turnpoint.replay.monitor import Monitor
+from turnpoint.replay.record import History, scorecard
 from turnpoint.replay.reference import DatedSeries
-from turnpoint.scoring.scorecard import judge_calls, judge_months
+
+MONITORS_IN_MEMORY = 256
+BY_DEFAULT = (
+    "scored on the NBER's dates for the United States, as no `chronology` is set: "
+    "for another economy, set one"
+)
 
 
 def score(run: Run, inputs: Inputs, names: Collection[str]) -> None:
-    editions = Edition.current(run.database)
     clear_scores(run.database, [name for name in run.config.monitors if name not in names])
-    for name in names:
-        if name in editions:
-            with run.isolating(f"scoring {name}"), suppress(NotReadyError):
-                _score(run, inputs, run.config.monitors[name], editions[name])
+    editions = Edition.current(run.database)
+    for group in chunks([name for name in names if name in editions], MONITORS_IN_MEMORY):
+        _score(run, inputs, [editions[name] for name in group])
 
 
-def _score(run: Run, inputs: Inputs, monitor: Monitor, edition: Edition) -> None:
-    dates, lead = monitor.rules.chronology, monitor.rules.lead_months
-    reference = inputs.reference(monitor, edition.start, run.today)
-    if not (reference and dates.name and (readings := edition.readings())):
-        return
-    chronology = reference.on(run.today) if isinstance(reference, DatedSeries) else reference
-    save_scores(edition, dates.name, chronology, judge_months(readings, chronology))
-    save_verdicts(edition, "vintages", judge_calls(edition.calls(), readings, chronology, lead))
-    if comparison := load_comparison(edition):
-        save_verdicts(edition, "revised", judge_calls(comparison[1], readings, chronology, lead))
+def _score(run: Run, inputs: Inputs, editions: Sequence[Edition]) -> None:
+    database, names = run.database, [edition.monitor for edition in editions]
+    readings, calls = load_readings(database, names), load_calls(database, names)
+    said, comparisons = load_said(database, names), load_comparisons(database, names)
+    scorecards, notes = {}, {}
+    for name, edition in zip(names, editions, strict=True):
+        histories: dict[str, History] = {"vintages": (calls[name], readings[name])}
+        if name in comparisons:
+            histories["revised"] = (comparisons[name][1], readings[name])
+        if said[name]:
+            histories["live"] = (_changes(said[name]), said[name])
+        monitor = run.config.monitors[name]
+        with run.isolating(f"scoring {name}"):
+            try:
+                if not readings[name]:
+                    raise NotReadyError("it has no reading yet")
+                chronology = chronology_on(run.today, inputs, monitor, edition.start)
+            except NotReadyError as error:
+                notes[name] = f"no scorecard, as {one_line(error)}"
+                continue
+            scorecards[name] = scorecard(monitor, chronology, histories)
+            if len(readings[name]) == 1:
+                notes[name] = (
+                    "no history to score, as its inputs have one vintage: "
+                    "import older ones, or give each a `publication_lag`"
+                )
+            elif not monitor.states_chronology:
+                notes[name] = BY_DEFAULT
+    save_scores(database, scorecards, notes)
+
+
+def chronology_on(day: date, inputs: Inputs, monitor: Monitor, start: date) -> Chronology:
+    """All of a committee's or a file's turns, or those that the vintage of `day` shows."""
+    if (reference := inputs.reference(monitor, start, day)) is None:
+        raise NotReadyError('its `chronology` is "none"')
+    return reference.on(day) if isinstance(reference, DatedSeries) else reference
+
+
+def _changes(said: Sequence[Reading]) -> list[Call]:
+    """Those who listened took each change of the standing phase for a call."""
+    return [
+        Call("peak" if now.recession else "trough", now.day, now.period, None)
+        for before, now in pairwise(said)
+        if now.recession != before.recession
+    ]

@@ -40,9 +40,6 @@ def monthly(tasks: Tasks, folder: Path, as_of: date | None, offline: bool) -> Ru
             if not offline:
                 fetch(run, tasks.fetch)
             update(run, tasks.compute)
-            record_live(
-                run.database, run.number, run.today, run.today - LIVE_WITHIN, not run.is_live
-            )
             notify.prepare_messages(run, tasks.send)
     except Exception as error:
         # Nothing was published, so there is no outbox to go through.
@@ -78,4 +75,6 @@ def update(
     adjust(run, inputs, spans, start, compute)
     detect(run, inputs, spans, compute)
     notify.note_first_histories(run.database)
+    if run.command == "run":
+        record_live(run.database, run.number, run.today, run.today - LIVE_WITHIN, not run.is_live)
     score(run, inputs, spans)

@@ -51,6 +51,11 @@ class Monitor:
     is_headline: bool = False
     """It speaks for its economy, so each change of its reading is explained."""
 
+    @property
+    def states_chronology(self) -> bool:
+        """If not, it is scored on the NBER's dates, whatever economy it watches."""
+        return "chronology" in self.rules.model_fields_set
+
     @classmethod
     def from_table(cls, name: str, table: Mapping[str, Any]) -> Self:
         own = {key: value for key, value in table.items() if key in MonitorRules.model_fields}

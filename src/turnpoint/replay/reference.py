@@ -4,43 +4,66 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from turnpoint.core.chronology import Chronology, Turn
 from turnpoint.core.periods import period_length
 from turnpoint.core.validation import Settings
 from turnpoint.errors import NotReadyError
 from turnpoint.replay.inputs import Input
+from turnpoint.scoring.committees import AUTHORITIES, COMMITTEES
 
 
 class ReferenceDates(Settings):
-    """The `chronology` key: a committee's name, a file of turns, or a series to date."""
+    """The `chronology` key: a committee's name, a file of turns, both, or a series to date."""
 
-    committee: Literal["nber", "cepr"] | None = None
+    committee: str | None = None
     file: str | None = None
     method: Literal["growth_cycle", "bry_boschan"] | None = None
     series: str | None = None
+    start: date | None = None
+    """Where a file's turns begin to cover history, if before its first."""
 
     @model_validator(mode="before")
     @classmethod
     def _from_name(cls, value: Any) -> Any:
         if not isinstance(value, str):
             return value
-        if value not in ("nber", "cepr", "none"):
-            raise ValueError(f'{value!r} is unknown: use "nber", "cepr", "none" or a table')
-        return {} if value == "none" else {"committee": value}
+        return {} if value.lower() == "none" else {"committee": _committee(value)}
+
+    @field_validator("committee")
+    @classmethod
+    def _is_known(cls, name: str | None) -> str | None:
+        return name and _committee(name)
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         if (self.method is None) != (self.series is None):
             raise ValueError("method and series go together: give both")
-        if sum(kind is not None for kind in (self.committee, self.file, self.method)) > 1:
-            raise ValueError("give a committee, a file or a method, not several")
+        if self.method and (self.committee or self.file):
+            raise ValueError("a method dates the turns itself: give no committee or file with it")
+        if self.start and not self.file:
+            raise ValueError("start goes with a file")
         return self
 
     @property
     def name(self) -> str | None:
-        return self.committee or self.file or (self.method and f"{self.method} of {self.series}")
+        if self.method:
+            return f"{self.method} of {self.series}"
+        return " and ".join(filter(None, [self.committee, self.file])) or None
+
+    @property
+    def in_words(self) -> str:
+        if self.method:
+            return f"turns dated from {self.series} by rule, with hindsight"
+        parts = [AUTHORITIES.get(self.committee or ""), self.file and f"the turns in {self.file}"]
+        return " and ".join(filter(None, parts))
+
+
+def _committee(name: str) -> str:
+    if name.lower() not in COMMITTEES:
+        raise ValueError(f'{name!r} is unknown: use {", ".join(COMMITTEES)}, "none" or a table')
+    return name.lower()
 
 
 @dataclass(frozen=True)
@@ -56,9 +79,9 @@ class DatedSeries:
         months, values = self.series.triangle.on(day)
         if len(months) == 0:
             raise NotReadyError(f"the chronology's series {self.series.name} has no vintage")
-        to_last_month = period_length(months) - 1
-        turns = date_turns(months, values, self.method)
-        return Chronology(tuple(Turn(kind, int(month) + to_last_month) for kind, month in turns))
+        step, turns = period_length(months), date_turns(months, values, self.method)
+        dated = (Turn(kind, int(month) + step - 1, step=step) for kind, month in turns)
+        return Chronology(tuple(dated), int(months[0]))
 
     def known_on(self, day: date) -> Chronology:
         return self.on(day).known_on(day)

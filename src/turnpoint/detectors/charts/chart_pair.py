@@ -45,6 +45,9 @@ class ChartPair(Detector, FalseAlarmTarget):
             raise ValueError("block goes only with calibration = 'bootstrap'")
         return self
 
+    def periods_to_false_alarm(self, step: int) -> float | None:
+        return None if self.limit is not None else rough_arl(self)
+
     @abstractmethod
     def chart(self, parameters: Parameters) -> Chart:
         """The statistic that is run on each column."""

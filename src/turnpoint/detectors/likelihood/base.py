@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from turnpoint.calibration.kernels.simulation import Process
 from turnpoint.calibration.kernels.surveillance import Watch
+from turnpoint.calibration.limits import rough_arl
 from turnpoint.calibration.monte_carlo import Sampling, obstacle_to, simulated_limit
 from turnpoint.calibration.target import FalseAlarmTarget
 from turnpoint.core.arrays import FloatArray
@@ -31,6 +32,10 @@ class LikelihoodDetector(Detector, FalseAlarmTarget):
         if (target := self.false_alarm_rate()) and (obstacle := obstacle_to(target, CALIBRATION)):
             raise ValueError(obstacle)
         return self
+
+    def periods_to_false_alarm(self, step: int) -> float | None:
+        target = self.false_alarm_rate()
+        return rough_arl(target) if target else None
 
     def false_alarm_rate(self) -> FalseAlarmTarget | None:
         """The target, unless the limit itself or nothing was given."""

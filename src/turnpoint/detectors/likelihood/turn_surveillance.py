@@ -56,6 +56,10 @@ class TurnSurveillance(LikelihoodDetector):
     def even_evidence(self, phase: Phase) -> float:
         """The log statistic when the newest period alone speaks neither for a turn nor against."""
 
+    def periods_to_false_alarm(self, step: int) -> float | None:
+        default = DEFAULT_MEDIAN_YEARS * 12 / step / math.log(2) if self.limit is None else None
+        return super().periods_to_false_alarm(step) or default
+
     def in_logs(self, limit: float) -> float:
         return math.log(limit)
 
