@@ -126,6 +126,16 @@ class Workspace:
         failures = try_each(settings, send, TEST_MESSAGE if test else None)
         return [failures.get(key) for key in present]
 
+    def sources(self) -> pd.DataFrame:
+        """Try each configured source once, and store nothing. A row for each series."""
+        import pandas as pd
+
+        from turnpoint.pipeline.trial import Outcome, try_sources
+        from turnpoint.tasks.publishers import fetch
+
+        outcomes = list(try_sources(self.folder, load_config(self.folder), fetch))
+        return pd.DataFrame(outcomes, columns=Outcome._fields, dtype=object)
+
     def sql(self, query: str, parameters: Sequence[object] = ()) -> pd.DataFrame:
         """A read-only query, with `parameters` for its question marks."""
         from turnpoint.archive.query import answer

@@ -5,8 +5,9 @@ import pytest
 
 from support import publishers as faults
 from support.publishers import KEY, Subscriber, alfred_rows, plain, status
+from support.real_time import alfred_form
 from turnpoint.files.formats import fred_json
-from turnpoint.sources import alfred
+from turnpoint.sources import alfred_api
 
 
 def history(count):
@@ -41,7 +42,7 @@ def test_over_2000_vintages_come_whole_through_windows_and_pages(server, user):
 
 
 def test_runs_as_vintages_come_out_give_what_one_run_gives(server, user, monkeypatch):
-    monkeypatch.setattr(alfred, "VINTAGES_IN_A_WINDOW", 4)
+    monkeypatch.setattr(alfred_api, "VINTAGES_IN_A_WINDOW", 4)
     user.series = ["A"]
     for count in (1, 2, 11, 11, 12, 30):
         server.alfred["A"], server.fred_today = alfred_rows(history(count)), max(history(count))
@@ -120,9 +121,59 @@ def test_a_daily_series_is_refused(server, user):
     assert "use a monthly or quarterly series" in user.failures["A"]
 
 
-@pytest.mark.parametrize(("key", "cause"), [(None, "set FRED_API_KEY"), ("bad", "not registered")])
-def test_a_missing_or_wrong_key_is_named(user, key, cause):
-    user.key = key
+def test_a_wrong_key_is_named(user):
+    user.key = "bad"
     assert user.run() == []
-    assert cause in user.failures["A"]
-    assert cause in user.failures["B"]
+    assert "not registered" in user.failures["A"]
+    assert "not registered" in user.failures["B"]
+
+
+@pytest.fixture
+def keyless(user):
+    user.key, user.series = None, ["A"]
+    return user
+
+
+def test_with_no_key_the_vintages_come_twelve_at_a_time_as_they_are_released(server, keyless):
+    for count, requests in ((1, 2), (1, 1), (2, 2), (30, 4)):
+        server.alfred["A"], server.visits = alfred_rows(history(count)), []
+        keyless.run()
+        assert (keyless.held, keyless.failures) == (expected("A", history(count)), {})
+        assert len(server.visits) == requests
+
+
+def test_the_recorded_graph_is_dated_by_its_title(server, keyless, data):
+    path = data / "replies/alfredgraph_PAYEMS_20260702.csv"
+    server.files["/alfred/graph/alfredgraph.csv"] = path.read_bytes()
+    server.files["/alfred/series/downloaddata"] = alfred_form(["2026-07-02", "2026-08-07"])
+    keyless.series = ["PAYEMS"]
+    keyless.run("2026-08-10")
+    assert list(keyless.held) == [("PAYEMS", date(2026, 7, 2))]
+    assert keyless.held["PAYEMS", date(2026, 7, 2)]["2026-06"] == 158984
+
+
+def test_an_earlier_vintage_does_not_pass_for_the_one_asked_for(server, keyless):
+    server.alfred["A"] = alfred_rows(history(3))
+    server.files["/alfred/series/downloaddata"] = alfred_form(history(4))
+    keyless.run()
+    assert keyless.held == expected("A", history(3))
+    assert "2000-01-07 but sent another" in keyless.notices["A"]
+    server.alfred["A"] = alfred_rows(history(4))
+    keyless.run()
+    assert (keyless.held, keyless.notices) == (expected("A", history(4)), {})
+
+
+@pytest.mark.parametrize(
+    ("path", "content", "cause"),
+    [
+        ("graph/alfredgraph.csv", b"observation_date,A\n1999-01-01,1\n", "may hold revised data"),
+        ("graph/alfredgraph.csv", b"date,A_20300101\n1999-01-01,1\n", "sent none of the vintages"),
+        ("series/downloaddata", alfred_form(history(30))[:400], "was cut off"),
+        ("series/downloaddata", faults.WEB_PAGE, "lists no vintages of A; check series.A.id"),
+    ],
+    ids=["undated", "later", "half a list", "no list"],
+)
+def test_with_no_key_nothing_is_taken_on_trust(server, keyless, path, content, cause):
+    server.files[f"/alfred/{path}"] = content
+    assert keyless.run() == []
+    assert cause in keyless.failures["A"]

@@ -16,7 +16,6 @@ from support.publishers import (
     status,
 )
 from support.workspaces import DATA_VIEWS, rows, workspace
-from turnpoint import Workspace
 from turnpoint.errors import RunError
 
 pytestmark = pytest.mark.usefixtures("prefect")
@@ -53,8 +52,8 @@ def archive(workspace):
 def clean(server, tmp_path):
     """Stocks the server, and returns the archive that an import of the same data gives."""
     vintages = {name: fred_md_file(name, ["INDPRO", "PAYEMS"]) for name in ("2008-10", "2020-04")}
-    publish_fred_md(server, vintages | {"2026-01": fred_md_file("2026-01", ["INDPRO"], shift=1)})
-    vintages["2026-01"] = fred_md_file("2026-01", ["INDPRO"])
+    publish_fred_md(server, vintages | {"2026-01": fred_md_file("2026-01", shift=1)})
+    vintages["2026-01"] = fred_md_file("2026-01", ["INDPRO", "PAYEMS"])
     server.files["/fred-md/monthly/2026-rev-01-md.csv"] = vintages["2026-01"]
     server.alfred, server.page_size = dict.fromkeys(["GDP", "GNP"], alfred_rows(RELEASES)), 2
     server.insee["001586064"] = BALANCE
@@ -128,14 +127,3 @@ def test_a_reissued_file_replaces_the_stored_vintage(server, tmp_path):
     assert fetched.run().new_vintages == 1
     assert rows(fetched, newest) == [(pytest.approx(before + 1),)]
     assert rows(fetched, "SELECT max(value) FROM replaced_vintages") == [(before,)]
-
-
-def test_the_france_preset_is_not_ready_while_insee_has_little(server, tmp_path):
-    server.insee["001586064"] = BALANCE
-    france = Workspace.init("france", tmp_path)
-    with (tmp_path / "turnpoint.toml").open("a") as config:
-        config.write("\n[sources.insee]\n")
-        config.writelines(f"{key} = {value!r}\n" for key, value in server.settings("insee").items())
-    summary = france.run()
-    assert (summary.new_vintages, summary.failures, len(server.visits)) == (1, [], 1)
-    assert "001585822" in str(rows(france, "FROM status"))

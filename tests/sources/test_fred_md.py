@@ -152,6 +152,20 @@ def test_an_unknown_column_fails_on_every_run_and_a_late_one_does_not(server, fi
     assert list(user.held) == [("NEW", date(2026, 5, 31))]
 
 
+def test_a_renamed_column_fails_on_every_run_and_keeps_its_history(server, files, user):
+    server.files["/fred-md/monthly/2026-05-md.csv"] = fred_md_file("2026-05", ["INDPRO", "JOBS"])
+    for _ in range(2):
+        user.run(TODAY)
+        assert list(user.failures) == ["PAYEMS"]
+        assert "no column PAYEMS since its vintage of 2026-04" in user.failures["PAYEMS"]
+    assert imported(files).keys() - user.held.keys() == {("PAYEMS", date(2026, 5, 31))}
+
+
+def test_only_a_file_that_is_named_a_reissue_is_marked_as_one(server, files, user):
+    server.files["/fred-md/monthly/2026-rev-02-md.csv"] = fred_md_file("2026-02", shift=1)
+    assert {vintage.day for vintage in user.run(TODAY) if vintage.reissue} == {FEBRUARY}
+
+
 def test_a_month_that_was_never_published_is_no_failure_and_may_turn_up(server, user):
     files = {name: fred_md_file(name) for name in MONTHS if name != "2026-02"}
     publish_fred_md(server, files)

@@ -15,6 +15,7 @@ from turnpoint.errors import ConfigError
         ('series.X = {source = "sdmx", id = "EXR/M.USD"}', "needs a provider and an id"),
         ('series.X = {source = "sdmx", provider = "ECB", id = "EXR"}', "a provider and an id"),
         ('sources.alfred.base_url = "localhost:80"', "sources.alfred.base_url: give an address"),
+        ('sources.oecd.user_agent = "Zürich"', "sources.oecd.user_agent"),
         ("sources.oecd.timeout = 0", "sources.oecd.timeout"),
     ],
 )

@@ -1,3 +1,4 @@
+import re
 from datetime import date
 
 import pytest
@@ -28,11 +29,51 @@ def test_insee_is_asked_for_400_series_at_a_time(server, tmp_path):
 
 
 @pytest.mark.parametrize("published", [{}, {"001586064": BALANCE, "001585822": []}])
-def test_what_insee_does_not_have_is_no_failure(server, tmp_path, published):
+def test_what_insee_does_not_have_is_a_failure_unless_it_is_optional(server, tmp_path, published):
     server.insee = published
-    user = Subscriber(server, "insee", tmp_path, ["001586064", "001585822", "001585826"])
+    series = {"001586064": {"optional": True}, "001585822": {}, "001585826": {"optional": True}}
+    user = Subscriber(server, "insee", tmp_path, series)
     assert [each.series_id for each in user.run()] == list(published)[:1]
-    assert user.failures == {}
+    assert list(user.failures) == ["001585822"]
+    assert "no values of the idbank 001585822" in user.failures["001585822"]
+    assert user.notices["001585826"].startswith("001585826: left out")
+
+
+def test_an_optional_series_may_not_vanish(server, tmp_path):
+    server.insee["001586064"] = BALANCE
+    user = Subscriber(server, "insee", tmp_path, {"001586064": {"optional": True}})
+    user.run()
+    server.insee.clear()
+    user.run()
+    assert "renamed or retired" in user.failures["001586064"]
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        b"Could not find Dataflow and/or DSD related with this data request",
+        b"<S:Fault><faultcode>100</faultcode><faultstring>ERR_NOT_FOUND_4: X (DATA_FLOW:ALL,1.0) "
+        b"is not available for dissemination.</faultstring></S:Fault>",
+        faults.WEB_PAGE,
+    ],
+    ids=["OECD", "Eurostat", "moved"],
+)
+@pytest.mark.parametrize(
+    ("source", "table", "flow"),
+    [
+        ("oecd", {"id": "CLI_DEU"}, "DF_STES_REVISIONS"),
+        ("insee", {"id": "1"}, "SERIES_BDM"),
+        ("sdmx", RATE, "EXR"),
+    ],
+)
+def test_a_retired_data_flow_is_named_even_if_optional(
+    server, tmp_path, source, table, flow, words
+):
+    server.fail(source, always=status(404, words))
+    user = Subscriber(server, source, tmp_path, {"X": table | {"optional": True}})
+    user.run()
+    assert re.search(rf"the data flow \S*{flow}\S* is misspelt or retired", user.failures["X"])
+    assert len(server.visits) == 1
 
 
 def test_a_recorded_insee_reply_is_not_dated_before_its_fetch(server, tmp_path, data):
@@ -89,7 +130,7 @@ def test_an_area_without_editions_gets_today_s_values_undated(server, tmp_path, 
     user = Subscriber(server, "oecd", tmp_path, series)
     user.run()
     assert user.held == undated("CLI_G20", path) | undated("own", path)
-    assert list(user.failures) == ["X"]
+    assert list(user.failures) == ["CLI_XXX", "X"]
 
 
 def test_editions_that_fail_are_not_replaced_by_today_s_values(server, tmp_path, data):
@@ -113,7 +154,7 @@ def test_each_sdmx_series_has_its_own_outcome(server, tmp_path, data):
     user = Subscriber(server, "sdmx", tmp_path, series, base_url=None)
     user.run()
     assert user.held == undated("rate", paths[keys["rate"]]) | undated("gdp", paths[keys["gdp"]])
-    assert list(user.failures) == ["queued", "many"]
+    assert list(user.failures) == ["queued", "many", "empty"]
     assert "not data" in user.failures["queued"]
     assert "matches 42 series" in user.failures["many"]
 

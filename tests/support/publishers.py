@@ -21,9 +21,10 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import parse_qsl, unquote, urlsplit
 
+from support import real_time
 from turnpoint.core.periods import first_day, month_number
 from turnpoint.core.vintage import Vintage
-from turnpoint.sources.fetch import Failure, Receipt, Request, fetcher
+from turnpoint.sources.fetch import Failure, Notice, Receipt, Request, fetcher
 from turnpoint.sources.origin import Origin, SourceSettings
 
 KEY = "0123456789abcdef0123456789abcdef"
@@ -45,6 +46,8 @@ class Visit:
     query: dict
     status: int | None = None
     """Of the honest answer; None if a fault took its place."""
+    agent: str | None = None
+    body: object = None
 
 
 # A fault takes the handler and the honest answer, and sends something else.
@@ -97,6 +100,9 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         address = urlsplit(self.path)
         visit = Visit(unquote(address.path), dict(parse_qsl(address.query)))
+        visit.agent = self.headers.get("User-Agent")
+        if self.command == "POST":
+            visit.body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
         self.server.visits.append(visit)
         answer = self.server.answer(visit, self.headers)
         with suppress(ConnectionError):
@@ -105,6 +111,9 @@ class Handler(BaseHTTPRequestHandler):
             else:
                 visit.status = answer.status
                 self.send(answer)
+
+    def do_POST(self):
+        self.do_GET()
 
     def start(self, answer, length):
         self.send_response(answer.status)
@@ -142,6 +151,12 @@ class Publishers(ThreadingHTTPServer):
         """The (period, value) pairs of each idbank."""
         self.editions = {}
         """The OECD's (period, value) pairs by area and edition."""
+        self.measures = {}
+        """The editions of the OECD's other series, by key."""
+        self.ecb = {}
+        """The history of each key of the ECB's Real Time Database."""
+        self.statcan = {}
+        """The history of the one series of each table."""
 
     def settings(self, source, **changes):
         folder = "fred-md" if source == "fred-qd" else source
@@ -174,11 +189,29 @@ class Publishers(ThreadingHTTPServer):
         match visit.path.split("/")[1:]:
             case ["fred-md" | "philadelphia", *_]:
                 return Answer(b"", 404) if "-rev-" in visit.path else Answer(WEB_PAGE)
+            case ["alfred", "series", "downloaddata"] if visit.query["seid"] in self.alfred:
+                days = {row["realtime_start"] for row in self.alfred[visit.query["seid"]]}
+                return Answer(real_time.alfred_form(sorted(days)))
+            case ["alfred", "series", "downloaddata"]:
+                return Answer(WEB_PAGE, 404)
+            case ["alfred", "graph", "alfredgraph.csv"]:
+                names, days = (visit.query[key].split(",") for key in ("id", "vintage_date"))
+                rows = self.alfred[names[0]]
+                return Answer(real_time.alfred_graph(names[0], rows, days[: len(names)]))
+            case ["sdmx", "data", "RTD", key] if key in self.ecb:
+                has_history = visit.query.get("includeHistory") == "true"
+                write = real_time.ecb_log if has_history else real_time.ecb_present
+                return Answer(write(key, self.ecb[key]))
+            case ["statcan", endpoint]:
+                return self._statcan(endpoint, visit.body)
             case ["alfred", "series", endpoint]:
                 return self._fred_api(endpoint, visit.query)
             case ["insee", "data", "SERIES_BDM", idbanks]:
                 return self._insee(idbanks.split("+"))
             case ["oecd", "data", flow, key] if "DF_STES_REVISIONS" in flow:
+                found = real_time.oecd_editions(self.measures, key)
+                if found or ".LI_AA." not in key:
+                    return Answer(found) if found else Answer(b"NoRecordsFound", 404)
                 return self.oecd(key.split("."))
         return Answer(b"NoResultsFound", 404)
 
@@ -215,6 +248,13 @@ class Publishers(ThreadingHTTPServer):
         window = {"realtime_start": start, "realtime_end": end}
         page = {"count": len(items), "offset": offset, "limit": limit}
         return Answer(json.dumps(window | page | {name: items[offset : offset + limit]}).encode())
+
+    def _statcan(self, endpoint, body):
+        if (history := self.statcan.get(body[0]["productId"])) is None:
+            return Answer(b'[{"status": "FAILED", "object": "The cube product ID does not exist"}]')
+        if endpoint == "getCubeMetadata":
+            return Answer(real_time.statcan_metadata([day for day in history if day]))
+        return Answer(real_time.statcan_data(history, body))
 
     def _insee(self, idbanks):
         if len(idbanks) > 400:
@@ -334,6 +374,19 @@ def plain(vintages):
     }
 
 
+def held(series_id, history):
+    """What `plain` gives for a history whose days are ISO and whose periods are months."""
+    return {(series_id, date.fromisoformat(day)): values for day, values in history.items()}
+
+
+def point_at(server, workspace, *sources, **changes):
+    with (workspace.folder / "turnpoint.toml").open("a", encoding="utf-8") as config:
+        for source in sources:
+            table = server.settings(source, **changes)
+            config.write(f"\n[sources.{source}]\n")
+            config.writelines(f"{key} = {value!r}\n" for key, value in table.items())
+
+
 def to_names(months):
     return months.astype("datetime64[M]").astype(str).tolist()
 
@@ -349,16 +402,17 @@ class Subscriber:
     def run(self, today=None):
         """Returns the vintages of this run."""
         tables = self.series if isinstance(self.series, dict) else {n: {} for n in self.series}
+        today = date.fromisoformat(today) if today else date.today()
         stored = defaultdict(list)
         for series_id, day in self.held:
-            stored[series_id] += [day] if day else []
+            stored[series_id].append(day or today)
         request = Request(
             source=self.source,
             series={name: Origin(source=self.source, **table) for name, table in tables.items()},
             settings=self.settings,
             workspace=self.folder,
             cache=self.folder / "cache",
-            today=date.fromisoformat(today) if today else date.today(),
+            today=today,
             stored={name: sorted(days) for name, days in stored.items()},
             receipts=dict(self.receipts),
             api_key=self.key,
@@ -373,4 +427,5 @@ class Subscriber:
             if isinstance(each, Receipt)
         }
         self.failures = {f.series_id: f.cause for f in fetched if isinstance(f, Failure)}
+        self.notices = {n.series_id: n.text for n in fetched if isinstance(n, Notice)}
         return vintages

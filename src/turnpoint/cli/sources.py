@@ -1,13 +1,28 @@
-"""`turnpoint search`."""
+"""`turnpoint sources` and `turnpoint search`."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+import turnpoint
+from turnpoint.cli.options import Folder
 from turnpoint.cli.output import print_table
+from turnpoint.errors import SourceError
 
 commands = typer.Typer()
+
+
+@commands.command()
+def sources(folder: Folder = Path()) -> None:
+    """Try each configured source once, and report on each series. Stores nothing."""
+    outcomes = turnpoint.Workspace(folder).sources()
+    table = outcomes.drop(columns="detail")
+    print_table(list(table.columns), table.itertuples(index=False))
+    for detail, series in outcomes.groupby("detail", sort=False)["series_id"]:
+        print(f"{', '.join(series)}: {detail}")
+    if len(failed := outcomes["series_id"][outcomes["state"] == "failed"]):
+        raise SourceError(f"{len(failed)} of {len(outcomes)} series failed: {', '.join(failed)}")
 
 
 @commands.command()

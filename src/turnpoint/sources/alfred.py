@@ -1,107 +1,55 @@
-"""The `alfred` source: every vintage of a series from the FRED API, dated by its release day."""
+"""The `alfred` source: every vintage of a series, dated by its release day.
 
-from collections.abc import Iterator, Mapping
-from datetime import date, timedelta
+With a key it comes from the FRED API, and without one from ALFRED's site.
+"""
+
+from collections.abc import Iterator
+from datetime import date
 from functools import partial
-from typing import Any
+from types import ModuleType
 
 from pydantic import SecretStr
 
-from turnpoint.core.vintage import Vintage
-from turnpoint.errors import ConfigError, DataError, SourceError
-from turnpoint.files.formats import fred_json
-from turnpoint.sources.fetch import Failure, Fetched, Receipt, Request
-from turnpoint.sources.http.client import Client, Service
-from turnpoint.sources.http.limiter import Rate
-from turnpoint.sources.http.replies import ReplyError
+from turnpoint.files.formats.fred_json import changed
+from turnpoint.sources import alfred_api, alfred_site
+from turnpoint.sources.fetch import Fetched, Notice, Receipt, Request
+from turnpoint.sources.http.client import Client
 from turnpoint.sources.isolation import each_series
-from turnpoint.sources.origin import SourceSettings
-
-API = Service("https://api.stlouisfed.org/fred/", Rate(1, 0.55))
-ALL_HISTORY = {"realtime_start": "1776-07-04", "realtime_end": "9999-12-31"}
-VINTAGES_IN_A_WINDOW = 1_000
-"""FRED refuses a window with over 2,000."""
-
-
-def connect(settings: SourceSettings, key: SecretStr) -> Client:
-    if not key.get_secret_value().strip():
-        raise ConfigError(
-            "the FRED API needs a key: set FRED_API_KEY "
-            "(free at https://fredaccount.stlouisfed.org/apikeys)"
-        )
-    return Client(API, settings, key=SecretStr(key.get_secret_value().strip()))
 
 
 def fetch(request: Request) -> Iterator[Fetched]:
-    try:
-        client = connect(request.settings, SecretStr(request.api_key or ""))
-    except ConfigError as error:
-        yield from (Failure(series_id, str(error)) for series_id in request.series)
-        return
+    route: ModuleType
+    if (request.api_key or "").strip():
+        key = SecretStr(request.api_key or "")
+        route, client = alfred_api, alfred_api.connect(request.settings, key)
+    else:
+        route, client = alfred_site, Client(alfred_site.SITE, request.settings)
     with client:
-        yield from each_series(request, partial(_fetch_series, client, request), client.redact)
+        yield from each_series(
+            request,
+            partial(_fetch_series, route, client, request),
+            lambda _, name: f"all vintages from {alfred_site.SITE.url}{alfred_site.form(name)}",
+            client.redact,
+        )
 
 
-def _fetch_series(client: Client, request: Request, series_id: str, name: str) -> Iterator[Fetched]:
-    days = [day for day in _vintage_dates(client, name) if day <= request.today]
+def _fetch_series(
+    route: ModuleType, client: Client, request: Request, series_id: str, name: str
+) -> Iterator[Fetched]:
+    days: list[date] = [day for day in route.vintage_days(client, name) if day <= request.today]
     # The receipt holds the count too, so that history which ALFRED adds later is noticed.
     marks = [f"{count} vintages to {day}" for count, day in enumerate(days, 1)]
     mark = request.receipts.get((series_id, name))
     if not days or mark == marks[-1]:
         return
-    resumed = days[marks.index(mark)] if mark in marks else None
-    due = [day for day in days if resumed is None or day >= resumed]
-    for vintage in fred_json.changed(_snapshots(client, series_id, name, due)):
-        # A stored vintage goes out again, in case it was corrected after it was fetched.
-        if vintage.day != resumed or resumed in request.stored.get(series_id, ()):
-            yield vintage
-    yield Receipt(series_id, name, marks[-1])
-
-
-def _vintage_dates(client: Client, name: str) -> list[date]:
-    params = {"series_id": name, **ALL_HISTORY}
-    try:
-        days = _all_pages(client, "series/vintagedates", params, "vintage_dates", 10_000)
-    except ReplyError as error:
-        if "does not exist in ALFRED" in str(error):
-            raise SourceError(
-                f"ALFRED keeps no vintages of {name}; to use revised data, import a FRED download "
-                "and set publication_lag"
-            ) from None
-        raise
-    try:
-        return sorted(map(date.fromisoformat, days))
-    except (TypeError, ValueError):
-        raise DataError(f"ALFRED's list of the vintages of {name} is unreadable") from None
-
-
-def _snapshots(client: Client, series_id: str, name: str, days: list[date]) -> Iterator[Vintage]:
-    """Windows start and end on days that FRED listed, so none is empty or in FRED's future."""
-    starts = days[::VINTAGES_IN_A_WINDOW]
-    ends = [start - timedelta(days=1) for start in starts[1:]] + days[-1:]
-    for start, end in zip(starts, ends, strict=True):
-        params = {"series_id": name, "realtime_start": str(start), "realtime_end": str(end)}
-        rows = _all_pages(client, "series/observations", params, "observations", 100_000)
-        if not rows:
-            raise SourceError(f"ALFRED lists vintages of {name} from {start} but sent no values")
-        yield from fred_json.snapshots(f"ALFRED's {name}", series_id, rows, str(end))
-
-
-def _all_pages(
-    client: Client, path: str, params: Mapping[str, str], field: str, limit: int
-) -> list[Any]:
-    where = f"ALFRED's {params['series_id']}"
-    rows: list[Any] = []
-    count = None
-    while count is None or len(rows) < count:
-        page = {**params, "file_type": "json", "limit": str(limit), "offset": str(len(rows))}
-        reply = fred_json.parse_reply(where, client.get(path, page).decode(errors="replace"))
-        found, total = reply.get(field), reply.get("count")
-        if not (isinstance(found, list) and isinstance(total, int)):
-            raise DataError(f"{where}: the reply has no {field}; check sources.alfred.base_url")
-        fits = count in (None, total) and reply.get("offset", len(rows)) == len(rows)
-        rows += found
-        if not fits or len(rows) > total or (total and not found):
-            raise SourceError(f"{where}: the pages do not add up to {total} rows; run again later")
-        count = total
-    return rows
+    # The last vintage read goes out again, in case it was corrected after it was fetched. The one
+    # before it only tells whether it was a change.
+    first = marks.index(mark) if mark in marks else 0
+    due = days[-1:] if request.trial else days[max(first - 1, 0) :]
+    vintages, withheld = route.vintages(client, series_id, name, due)
+    yield from (each for each in changed(vintages) if days[first] <= (each.day or days[first]))
+    if withheld:
+        text = f"ALFRED lists a vintage of {withheld[0]} but sent another; the next run asks again"
+        yield Notice(series_id, f"{series_id}: {text}")
+    if count := days.index(withheld[0]) if withheld else len(days):
+        yield Receipt(series_id, name, marks[count - 1])

@@ -29,6 +29,8 @@ class Request:
     receipts: Mapping[tuple[str, str], str] = field(default_factory=dict)
     """Fingerprints of earlier `Receipt`s of this source, by series and item."""
     api_key: str | None = field(default=None, repr=False)
+    trial: bool = False
+    """Only to see whether the source works, so the newest vintage is enough."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,7 @@ Fetched = Vintage | Receipt | Failure | Notice
 
 MODULES = {
     "alfred": "alfred",
+    "bundesbank": "bundesbank",
     "file": "watched",
     "fred-md": "fred_md",
     "fred-qd": "fred_md",
@@ -72,6 +75,7 @@ MODULES = {
     "oecd": "oecd",
     "philadelphia": "philadelphia",
     "sdmx": "sdmx",
+    "statcan": "statcan",
 }
 
 

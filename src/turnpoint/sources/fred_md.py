@@ -22,6 +22,7 @@ from turnpoint.sources.fred_md_site import Zip, file_name, is_reissue
 from turnpoint.sources.http.cache import digest
 from turnpoint.sources.http.client import Client
 from turnpoint.sources.http.replies import ABSENT, ReplyError
+from turnpoint.sources.isolation import absence, way_round
 
 WATCHED = 2
 """So many of the newest vintages are checked for a change under the same name."""
@@ -65,6 +66,10 @@ class _Update:
         self.database = site.DATABASES[request.source]
         self.listing = site.read_listing(client, self.database)
         self.months = range(self.database.first_month, month_of(request.today) + 1)
+        if request.trial and (
+            listed := [each for each in self.listing.files if each in self.months]
+        ):
+            self.months = range(max(listed), self.months.stop)
         rename = quarterly_id if request.source == "fred-qd" else str
         self.columns = {name: rename(origin.id or name) for name, origin in request.series.items()}
         self.readings: dict[int, dict[str, Reading]] = {month: {} for month in self.months}
@@ -76,23 +81,38 @@ class _Update:
         self.tried: set[int] = set()
         """Months that this run has dealt with, well or badly."""
         self.causes: dict[str, list[str]] = defaultdict(list)
+        self.out_of_reach: str | None = None
+        """The cause and the way round, if the site could not be reached."""
 
     def run(self) -> Iterator[Fetched]:
         if self.database.old_zip:
             yield from self._from_zip(self.database.old_zip)
         yield from self._from_rolling_zip()
         yield from self._from_files()
-        for name, column in self.columns.items():
-            found = [each[name].found for each in self.readings.values() if name in each]
+        for name in self.columns:
             if causes := self.causes[name]:
                 more = f" (and {len(causes) - 1} more files)" if len(causes) > 1 else ""
-                yield Failure(name, causes[0] + more)
-            elif not any(found):
-                yield Failure(
-                    name,
-                    f"no vintage of {self.request.source} has a column {column}; "
-                    f"set series.{name}.id to its name there, in the same case",
-                )
+                yield Failure(name, self.out_of_reach or causes[0] + more)
+            elif cause := self._lack(name):
+                yield absence(self.request, name, cause)
+
+    def _lack(self, name: str) -> str | None:
+        """Columns get renamed, and a series must not stop without a word."""
+        source, column = self.request.source, self.columns[name]
+        found = {
+            month: readings[name].found
+            for month, readings in self.readings.items()
+            if name in readings and readings[name].digest != SKIPPED
+        }
+        if found and found[max(found)]:
+            return None
+        if any(found.values()):
+            last = month_name(max(month for month in found if found[month]))
+            return f"{source} has had no column {column} since its vintage of {last}"
+        vintage = (
+            "the newest vintage of {} has no" if self.request.trial else "no vintage of {} has a"
+        )
+        return f"{vintage.format(source)} column {column} (capitals count)"
 
     def _item(self, name: str, month: int) -> str:
         return f"{self.columns[name]} {month_name(month)}"
@@ -121,6 +141,13 @@ class _Update:
         # If nothing is lacking, it was the check for a reissue that failed, for all.
         for name in {name for month in months for name in self._lacking(month)} or self.columns:
             self.causes[name].append(cause)
+
+    def _fail_by(self, error: TurnpointError, months: list[int]) -> None:
+        self._fail(one_line(error), months)
+        if isinstance(error, ReplyError) and error.out_of_reach:
+            read = (month for month in self.months if not self._lacking(month))
+            files = site.what_to_download(self.client, self.database, max(read, default=None))
+            self.out_of_reach = one_line(error) + way_round(files, "FILES")
 
     def _from_rolling_zip(self) -> Iterator[Fetched]:
         if self.listing.rolling_zip:
@@ -151,7 +178,7 @@ class _Update:
         except TurnpointError as error:
             self.client.forget(archive.path)
             if not (guessed and _is_absence(error)):
-                self._fail(one_line(error), due)
+                self._fail_by(error, due)
             return
         for month in due:
             if month not in self.tried and month not in self.listing.files:
@@ -175,7 +202,7 @@ class _Update:
                 else:
                     absent += [month] if paths else []
             except ReplyError as error:
-                self._fail(one_line(error), [month])
+                self._fail_by(error, [month])
         self._explain(absent, answered)
 
     def _paths(self, month: int, known: list[int]) -> list[str]:

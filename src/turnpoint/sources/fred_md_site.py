@@ -74,6 +74,16 @@ def is_reissue(path: str) -> bool:
     return re.search(r"[-_]rev", file_name(path), re.IGNORECASE) is not None
 
 
+def what_to_download(client: Client, database: Database, newest_read: int | None) -> str:
+    page = client.address(PAGE)
+    if newest_read is not None and newest_read >= month_number(FIRST_ROLLING_YEAR, 12):
+        return f"the files after {database.usual_path(newest_read, reissue=False)} from {page}"
+    zips = [database.old_zip.path] if database.old_zip else []
+    start = month_name(database.rolling_start)
+    zips.append(f"historical-vintages-of-fred-{database.suffix}-{start}-to-*.zip")
+    return f"{', '.join(zips)} and the later files named *-{database.suffix}.csv from {page}"
+
+
 def read_listing(client: Client, database: Database) -> Listing:
     """Only the ends of links are taken, so that no page can lead away from the base address."""
     listing = Listing()

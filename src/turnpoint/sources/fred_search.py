@@ -9,7 +9,7 @@ from pydantic import SecretStr
 
 from turnpoint.errors import ConfigError, DataError
 from turnpoint.files.formats.sdmx_xml import parse_xml
-from turnpoint.sources.alfred import connect
+from turnpoint.sources.alfred_api import connect
 from turnpoint.sources.origin import SourceSettings
 
 NOTICE = (

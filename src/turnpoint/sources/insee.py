@@ -1,4 +1,4 @@
-"""The `insee` source: series of INSEE's macroeconomic database by idbank. It keeps no vintages."""
+"""The `insee` source: the present values of series of INSEE's macroeconomic database."""
 
 import re
 from collections.abc import Iterator
@@ -11,8 +11,8 @@ from turnpoint.sources.fetch import Fetched, Request
 from turnpoint.sources.http.client import Client, Service
 from turnpoint.sources.http.limiter import Rate
 from turnpoint.sources.http.replies import ReplyError
-from turnpoint.sources.isolation import each_series
-from turnpoint.sources.sdmx import query
+from turnpoint.sources.isolation import AbsentError, each_series
+from turnpoint.sources.sdmx_query import NoFlowError, query
 
 API = Service("https://bdm.insee.fr/series/sdmx/", Rate(30, 61))
 IDS_IN_A_CALL = 400
@@ -35,15 +35,22 @@ def fetch(request: Request) -> Iterator[Fetched]:
         outcome = outcomes.get(idbank(name))
         if isinstance(outcome, TurnpointError):
             raise outcome
-        return [] if outcome is None else [replace(outcome, series_id=series_id)]
+        if outcome is None:
+            raise AbsentError(f"INSEE has no values of the idbank {idbank(name)}")
+        return [replace(outcome, series_id=series_id)]
 
-    yield from each_series(request, deliver)
+    def download(_: str, name: str) -> str:
+        return client.address(f"data/SERIES_BDM/{idbank(name)}")
+
+    yield from each_series(request, deliver, download)
 
 
 def _ask(client: Client, idbanks: list[str]) -> dict[str, Outcome]:
     """Asks for each series alone if one of them may have spoilt the answer for all."""
     try:
-        found = query(client, "SERIES_BDM/" + "+".join(idbanks))
+        found = query(client, "SERIES_BDM/" + "+".join(idbanks)).vintages
+    except NoFlowError as error:
+        return dict.fromkeys(idbanks, error)
     except (DataError, ReplyError) as error:
         is_down = isinstance(error, ReplyError) and error.status not in (400, 422, 500)
         if is_down or len(idbanks) == 1:

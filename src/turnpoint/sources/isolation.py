@@ -1,21 +1,53 @@
-"""A fault in one series stays with that series."""
+"""A fault in one series stays with that series, and comes with its way out."""
 
 from collections.abc import Callable, Iterable, Iterator
 
-from turnpoint.errors import TurnpointError, one_line
-from turnpoint.sources.fetch import Failure, Fetched, Request
+from turnpoint.errors import SourceError, TurnpointError, one_line
+from turnpoint.sources.fetch import Failure, Fetched, Notice, Request
+from turnpoint.sources.http.replies import ReplyError
+
+
+class AbsentError(SourceError):
+    """The publisher answered, and has no such series."""
 
 
 def each_series(
     request: Request,
     fetch_one: Callable[[str, str], Iterable[Fetched]],
+    download: Callable[[str, str], str],
     redact: Callable[[str], str] = str,
 ) -> Iterator[Fetched]:
-    """Calls `fetch_one(series id, publisher's id)`, and yields all that it gives or a `Failure`."""
+    """Calls `fetch_one(series id, publisher's id)`, and yields all that it gives or a `Failure`.
+
+    `download` takes the same, and says what to get by hand if the publisher is out of reach.
+    """
     for series_id, origin in request.series.items():
+        name = origin.id or series_id
         fetched: list[Fetched]
         try:
-            fetched = list(fetch_one(series_id, origin.id or series_id))
+            fetched = list(fetch_one(series_id, name))
+        except AbsentError as error:
+            fetched = [absence(request, series_id, redact(one_line(error)))]
         except TurnpointError as error:
-            fetched = [Failure(series_id, redact(one_line(error)))]
+            cause = one_line(error)
+            if isinstance(error, ReplyError) and error.out_of_reach:
+                cause += way_round(download(series_id, name), f"FILE --series {series_id}")
+            fetched = [Failure(series_id, redact(cause))]
         yield from fetched
+
+
+def absence(request: Request, series_id: str, cause: str) -> Failure | Notice:
+    """An optional series may be lacking, but not vanish."""
+    if request.stored.get(series_id):
+        advice = f"it may be renamed or retired, so set series.{series_id}.id, or remove its source"
+        return Failure(series_id, f"{cause}; {advice}")
+    if request.series[series_id].optional:
+        return Notice(series_id, f"{series_id}: left out, since {cause}")
+    return Failure(series_id, f"{cause}; check series.{series_id}.id")
+
+
+def way_round(download: str, arguments: str) -> str:
+    return (
+        f". The way round: download {download} in a browser, run `turnpoint import {arguments}`, "
+        "and go on with --offline"
+    )

@@ -9,7 +9,16 @@ from turnpoint.core.validation import Settings
 from turnpoint.files.options import ReadOptions
 
 SourceName = Literal[
-    "alfred", "file", "fred-md", "fred-qd", "insee", "oecd", "philadelphia", "sdmx"
+    "alfred",
+    "bundesbank",
+    "file",
+    "fred-md",
+    "fred-qd",
+    "insee",
+    "oecd",
+    "philadelphia",
+    "sdmx",
+    "statcan",
 ]
 
 ADDRESS = re.compile(r"https?://[^\s/?#]+(/[^\s?#]*)?")
@@ -27,6 +36,8 @@ class Origin(ReadOptions):
     """For `file`: a file, folder or glob, relative to the workspace."""
     provider: str | None = Field(default=None, min_length=1)
     """For `sdmx`: `ECB`, `ESTAT`, another name that sdmx1 knows, or the service's address."""
+    optional: bool = False
+    """If the publisher has never had the series, that is a notice and no failure."""
 
     @model_validator(mode="after")
     def _has_what_its_source_needs(self) -> Self:
@@ -51,7 +62,7 @@ class SourceSettings(Settings):
 
     base_url: str | None = None
     """Replaces the publisher's address, for a mirror or after a move."""
-    timeout: float = Field(default=60, gt=0, le=86_400)
+    timeout: float | None = Field(default=None, gt=0, le=86_400)
     """Seconds of silence that end a request. A whole reply may take ten times as long."""
     retries: int = Field(default=3, ge=0, le=20)
     """Further attempts after a fault that may pass."""
@@ -59,6 +70,8 @@ class SourceSettings(Settings):
     """Seconds before the first retry. Each later one waits twice as long."""
     requests_per_second: float | None = Field(default=None, gt=0)
     """Replaces the rate that the publisher is known to allow."""
+    user_agent: str | None = Field(default=None, pattern=r"^[!-~]([ -~]*[!-~])?$")
+    """Replaces the `User-Agent` header, to say who is asking."""
     api_key_secret: str | None = None
     """Name of the Prefect Secret block that holds the key, if the environment does not."""
 

@@ -21,13 +21,21 @@ SITE = Service(
 
 def fetch(request: Request) -> Iterator[Fetched]:
     with Client(SITE, request.settings, request.cache) as client:
-        yield from each_series(request, partial(_fetch_workbook, client, request))
+        yield from each_series(
+            request,
+            partial(_fetch_workbook, client, request),
+            lambda _, name: client.address(_file(name)),
+        )
+
+
+def _file(name: str) -> str:
+    return quote(name.removesuffix(".xlsx"), safe="") + ".xlsx"
 
 
 def _fetch_workbook(
     client: Client, request: Request, series_id: str, name: str
 ) -> Iterator[Fetched]:
-    file = quote(name.removesuffix(".xlsx"), safe="") + ".xlsx"
+    file = _file(name)
     try:
         content = client.download(file)
     except ReplyError as error:

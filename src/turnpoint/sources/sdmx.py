@@ -1,18 +1,17 @@
-"""The `sdmx` source: one series of any SDMX 2.1 service. INSEE and the OECD build on it."""
+"""The `sdmx` source: one series of any SDMX 2.1 service, with its vintages if it keeps them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import ExitStack
-from dataclasses import replace
+from types import ModuleType
 
-from turnpoint.core.vintage import Vintage
-from turnpoint.errors import ConfigError, DataError
-from turnpoint.files.formats import sdmx as messages
+from turnpoint.errors import ConfigError
+from turnpoint.sources import ecb, eurostat
 from turnpoint.sources.fetch import Fetched, Request
 from turnpoint.sources.http.client import Client, Service
 from turnpoint.sources.http.limiter import Rate
-from turnpoint.sources.http.replies import ABSENT, ReplyError
 from turnpoint.sources.isolation import each_series
 from turnpoint.sources.origin import ADDRESS
+from turnpoint.sources.sdmx_query import one_series, query
 
 PROVIDERS = {
     "ECB": "https://data-api.ecb.europa.eu/service",
@@ -27,15 +26,29 @@ ACCEPT = "application/vnd.sdmx.genericdata+xml;version=2.1, application/xml;q=0.
 def fetch(request: Request) -> Iterator[Fetched]:
     clients: dict[str, Client] = {}
 
-    def fetch_one(series_id: str, flow_and_key: str) -> list[Vintage]:
+    def connect(series_id: str) -> Client:
         url = request.settings.base_url or address(request.series[series_id].provider or "")
         if url not in clients:
-            clients[url] = stack.enter_context(Client(Service(url, RATE, ACCEPT), request.settings))
-        found = query(clients[url], flow_and_key)
-        return one_series(found, series_id, request.source, flow_and_key)
+            clients[url] = stack.enter_context(Client(Service(url, RATE), request.settings))
+        return clients[url]
+
+    def fetch_one(series_id: str, name: str) -> Iterator[Fetched]:
+        client = connect(series_id)
+        if keeper := _keeper(name):
+            return keeper.fetch_series(client, request, series_id, name)
+        return one_series(request, series_id, name, query(client, name, accept=ACCEPT))
+
+    def download(series_id: str, name: str) -> str:
+        keeper = _keeper(name)
+        return connect(series_id).address(f"data/{name}", keeper.PARAMS if keeper else {})
 
     with ExitStack() as stack:
-        yield from each_series(request, fetch_one)
+        yield from each_series(request, fetch_one, download)
+
+
+def _keeper(flow_and_key: str) -> ModuleType | None:
+    """The module for a data flow that keeps vintages."""
+    return next((each for each in (ecb, eurostat) if each.FLOW.match(flow_and_key)), None)
 
 
 def address(provider: str) -> str:
@@ -55,28 +68,3 @@ def address(provider: str) -> str:
             f"provider {provider!r} is unknown: give its address, or one of {', '.join(known)}"
         )
     return known[provider.upper()]
-
-
-def query(
-    client: Client, flow_and_key: str, params: Mapping[str, str] | None = None
-) -> list[Vintage]:
-    """What the service has under a key. SDMX says "nothing" with a 404."""
-    try:
-        content = client.get(f"data/{flow_and_key}", params)
-    except ReplyError as error:
-        if error.status in ABSENT:
-            return []
-        raise
-    found = messages.read(f"the reply to {flow_and_key}", content.decode(errors="replace"))
-    # Only an edition is a vintage. Anything else became known to us on the day of the fetch.
-    return [vintage if vintage.month_only else replace(vintage, day=None) for vintage in found]
-
-
-def one_series(found: list[Vintage], series_id: str, source: str, key: str) -> list[Vintage]:
-    names = sorted({vintage.series_id for vintage in found})
-    if len(names) > 1:
-        raise DataError(
-            f"{key} matches {len(names)} series, such as {names[0]} and {names[1]}; "
-            f"give every dimension in series.{series_id}.id"
-        )
-    return [replace(vintage, series_id=series_id, source=source) for vintage in found]

@@ -127,6 +127,53 @@ def test_eurostat_s_flags_are_not_part_of_the_value(name):
     assert read(text, name) == {("UNE_RT_Q.Q.FR", None): values}
 
 
+def test_frequencies_side_by_side_in_an_older_tsv_are_kept_apart():
+    text = "unit,geo\\time\t2020 \t2020Q2 \t2020M03 \nI15,DE\t410 \t95 \t33.5 \n"
+    assert read(text) == {
+        ("A.I15.DE", None): {"2020-01": 410},
+        ("Q.I15.DE", None): {"2020-04": 95},
+        ("M.I15.DE", None): {"2020-03": 33.5},
+    }
+
+
+@pytest.mark.parametrize(
+    ("root", "series"),
+    [
+        ("CompactData", '<Series AREA="X"><Obs TIME_PERIOD="2013" VALUE="1.5"/></Series>'),
+        (
+            "MessageGroup",
+            '<Series><SeriesKey><Value concept="AREA" value="X"/></SeriesKey>'
+            '<Obs><Time>2013</Time><ObsValue value="1.5"/></Obs></Series>',
+        ),
+    ],
+)
+def test_older_versions_of_sdmx_ml_are_read(root, series):
+    text = f"<m:{root} {MESSAGE}><DataSet>{series}</DataSet></m:{root}>"
+    assert read(text) == {("X", None): {"2013-01": 1.5}}
+
+
+def test_the_federal_reserve_s_quarters_start_in_their_first_month_and_nd_is_missing():
+    cells = [("03-31", "A", 1), ("06-30", "ND", -9999), ("09-30", "A", 3), ("12-31", "A", 4)]
+    observations = "".join(
+        f'<Obs OBS_STATUS="{status}" OBS_VALUE="{value}" TIME_PERIOD="2015-{day}"/>'
+        for day, status, value in cells
+    )
+    text = (
+        f'<m:MessageGroup {MESSAGE}><m:Header><m:Sender id="FRB"/></m:Header><DataSet>'
+        f'<Series FREQ="162" SERIES_NAME="X.Q">{observations}</Series></DataSet></m:MessageGroup>'
+    )
+    assert read(text) == {("X.Q", None): {"2015-01": 1, "2015-07": 3, "2015-10": 4}}
+
+
+def test_a_publisher_s_title_and_units_are_kept():
+    text = (
+        "STRUCTURE,STRUCTURE_ID,STRUCTURE_NAME,unit,Unit,geo,Area,TIME_PERIOD,Time,OBS_VALUE,Value,"
+        "UNIT_MULT\ndataflow,ESTAT:X(1.0),Output,EUR,Euro,FR,France,2008-09,,1,,6\n"
+    )
+    (vintage,) = read_bytes("reply", text.encode())
+    assert (vintage.title, vintage.units) == ("Output; France", "Euro × 10^6")
+
+
 def test_the_recorded_queued_envelope_is_not_data(data):
     with pytest.raises(DataError, match=r"not data.*queued"):
         list(read_paths([data / "replies/eurostat_footer_old_async.xml"]))

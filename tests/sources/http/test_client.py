@@ -1,5 +1,6 @@
 import gzip
 import logging
+import re
 import time
 import traceback
 from datetime import UTC, datetime, timedelta
@@ -108,6 +109,24 @@ def test_a_host_that_is_down_is_not_retried_for_every_series(server, connect):
             with pytest.raises(ReplyError):
                 client.get("a.csv")
     assert len(server.visits) == 4 + 4 + 1 + 1 + 1
+
+
+def test_a_host_is_given_up_after_two_silences_in_a_row(server, connect):
+    server.fail("a.csv", faults.hang, status(503), faults.hang, always=faults.hang)
+    with connect(timeout=0.3, retries=9) as client:
+        for _ in range(3):
+            with pytest.raises(ReplyError, match="gave up on this host after 2 silences"):
+                client.get("a.csv")
+    assert len(server.visits) == 4
+
+
+def test_the_agent_says_who_is_asking_unless_the_user_says_it(server, connect):
+    for settings in ({}, {"user_agent": "Bank/1.0 (research@example.org)"}):
+        with connect(**settings) as client:
+            client.get("a.csv")
+    ours, theirs = (visit.agent for visit in server.visits)
+    assert re.fullmatch(r"turnpoint/\d\S* \(.+\)", ours)
+    assert theirs == "Bank/1.0 (research@example.org)"
 
 
 def test_all_clients_of_a_host_share_one_rate(connect, sleeps, monkeypatch):

@@ -23,7 +23,7 @@ def read(name: str, text: str) -> Iterator[Vintage]:
     table = [row for _, row in rows(name, text, match[1] if match else ";")]
     if len(table) < 4 or table[3][0].strip()[:1].upper() != "P":
         raise DataError(f"{name}: INSEE's rows of labels, idbanks, updates and periods are missing")
-    _, idbanks, updates, _, *body = table
+    labels, idbanks, updates, _, *body = table
     columns: list[tuple[date, str, int]] = []
     for index in range(1, len(idbanks)):
         if idbanks[index].strip():
@@ -36,7 +36,7 @@ def read(name: str, text: str) -> Iterator[Vintage]:
         cells = [(row[0], _number(row[index], match is None or match[1] != ",")) for row in body]
         months, values = history(f"{name}, series {series_id}", cells)
         if len(months):
-            yield Vintage(series_id, "insee", months, values, day)
+            yield Vintage(series_id, "insee", months, values, day, title=labels[index] or None)
 
 
 def _number(cell: str, decimal_comma: bool) -> str:

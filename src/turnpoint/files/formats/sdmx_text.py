@@ -2,15 +2,20 @@
 
 import csv
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from io import StringIO
 
 from turnpoint.errors import DataError
 from turnpoint.files.formats.observations import update_day
+from turnpoint.files.formats.sdmx_changes import Change
 from turnpoint.files.formats.sdmx_series import SdmxSeries
 
 ABOUT_THE_MESSAGE = re.compile(r"DATAFLOW|STRUCTURE.*|ACTION|(SERIES_|OBS_)?KEY|LAST.UPDATE")
 CODE_AND_LABEL = re.compile(r"[\w@$.-]+:")
+FLAGS = re.compile(r"(?<=[\d:])(\s+[a-zA-Z@|]*|[a-z]+)$")
+NO_LABELS = ("TIME", "TIME_PERIOD", "OBS_VALUE")
+NOT_IN_A_TITLE = re.compile(r"freq(uency)?|unit(_measure)?|revdate|edi(tion)?", re.IGNORECASE)
 EUROSTAT_DOWNLOAD = re.compile(
     r"(?:^|[/\\:])(?:estat_(\w+?)(?:_filtered)?(?:_en)?|(\w+?)(?:__custom_\d+)?(?:_page)?_tabular)"
     r"(?: ?\(\d+\))?\.tsv(?:\.gz)?$"
@@ -44,16 +49,41 @@ def series_in_csv(name: str, text: str) -> Iterator[SdmxSeries]:
 
     found: dict[tuple[str, ...], SdmxSeries] = {}
     for number, row in table:
-        if "ACTION" in column and row[column["ACTION"]] == "D":
-            raise DataError(f"{name}, row {number}: a deletion, not a whole series")
         identity = ("" if flow is None else row[flow], *(row[index] for index in dimensions))
-        if identity not in found:
+        if (series := found.get(identity)) is None:
             key = dict(zip((header[i] for i in dimensions), _codes(identity[1:]), strict=True))
             day = None if updated is None else update_day(row[updated])
-            found[identity] = SdmxSeries(*_origin(column, row, identity[0]), key, day)
-        number_text = row[value].replace(",", ".") if delimiter == ";" else row[value]
-        found[identity].observations.append((row[time].partition(":")[0], number_text))
+            series = found[identity] = SdmxSeries(*_origin(column, row, identity[0]), key, day)
+            series.about = _about(header, row, dimensions)
+        period = row[time].partition(":")[0]
+        figure = row[value].replace(",", ".") if delimiter == ";" else row[value]
+        is_deletion = "ACTION" in column and row[column["ACTION"]] in ("D", "Delete")
+        if "VALID_FROM" in column:
+            start = row[column["VALID_FROM"]]
+            end = row[column["VALID_TO"]] if "VALID_TO" in column else ""
+            if not is_deletion:
+                series.changes.append(Change(start, period, figure))
+            if is_deletion or (end and not end.startswith("9999")):
+                series.changes.append(Change(end or start, period, None))
+        elif is_deletion:
+            raise DataError(f"{name}, row {number}: a deletion, not a whole series")
+        else:
+            series.observations.append((period, figure))
     yield from found.values()
+
+
+def _about(header: list[str], row: list[str], dimensions: list[int]) -> dict[str, str]:
+    """The row's cells by title, with labels for codes. Labels make a title where there is none."""
+    about = dict(zip(header, row, strict=True))
+    labels = {}
+    for index in dimensions:
+        if CODE_AND_LABEL.match(row[index]):
+            labels[header[index]] = row[index].partition(":")[2].strip()
+        elif index + 1 not in dimensions and header[index + 1] not in NO_LABELS:
+            labels[header[index]] = row[index + 1]
+    words = [label for name, label in labels.items() if not NOT_IN_A_TITLE.fullmatch(name)]
+    title = "; ".join(filter(None, [about.get("STRUCTURE_NAME"), *words]))
+    return {"TITLE": title} | about | labels
 
 
 def _dimensions(header: list[str], time: int, value: int) -> list[int]:
@@ -85,12 +115,22 @@ def series_in_tsv(name: str, text: str) -> Iterator[SdmxSeries]:
     # The file does not say which data set it is from. Eurostat's own names for it do.
     match = EUROSTAT_DOWNLOAD.search(name)
     flow = (match[1] or match[2]) if match else ""
+    # Its older files leave the frequency out of the key, and may have several side by side.
+    frequencies = [_frequency(period) for period in periods]
+    is_mixed = "freq" not in dimensions and len(set(frequencies)) > 1
     for number, (key, *cells) in table:
         codes = key.strip().split(",")
         if len(codes) != len(dimensions):
             raise DataError(f"{name}, row {number}: {key!r} is not a key of the form {corner}")
-        values = [re.sub(r"(?<=[\d:])(\s+[a-zA-Z@|]*|[a-z]+)$", "", cell) for cell in cells]
-        observations = list(zip(periods, values, strict=True))
-        yield SdmxSeries(
-            "ESTAT", flow, dict(zip(dimensions, codes, strict=True)), None, observations
-        )
+        parts: dict[str, list[tuple[str, str]]] = defaultdict(list)
+        for frequency, period, cell in zip(frequencies, periods, cells, strict=True):
+            parts[frequency if is_mixed else ""].append((period, FLAGS.sub("", cell)))
+        for frequency, observations in parts.items():
+            whole = {"freq": frequency} if is_mixed else {}
+            whole.update(zip(dimensions, codes, strict=True))
+            yield SdmxSeries("ESTAT", flow, whole, None, observations)
+
+
+def _frequency(period: str) -> str:
+    letters = re.findall("[A-Z]", period)
+    return letters[-1] if letters else "A" if period.isdigit() else "M"

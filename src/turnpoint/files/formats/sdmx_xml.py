@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from turnpoint.errors import DataError
 from turnpoint.files.formats.observations import update_day
+from turnpoint.files.formats.sdmx_changes import EVERY_PERIOD, Change
 from turnpoint.files.formats.sdmx_series import SdmxSeries
 
 NO_RESULTS = "100"
@@ -17,6 +18,10 @@ ATTRIBUTE = re.compile(
     r"|BREAKS|COLLECTION|CONF_STATUS|COVERAGE|DECIMALS|DISS_ORG|DOM_SER_IDS|NAT_TITLE|UNIT"
 )
 """A structure-specific message mixes these with the dimensions, and they must stay out of ids."""
+PERIOD_NAMES = ("TIME_PERIOD", "TIME")
+VALUE_NAMES = ("OBS_VALUE", "VALUE")
+NO_DATA = "ND"
+"""The status of the Federal Reserve's -9999."""
 
 
 def parse_xml(name: str, text: str) -> Element:
@@ -32,22 +37,38 @@ def series_in(name: str, text: str) -> Iterator[SdmxSeries]:
     root = parse_xml(name, text)
     _refuse_notices(name, root)
     header = root.find("{*}Header")
-    if header is None:
-        return
-    agency, flow = _origin(header)
-    prepared = update_day(header.findtext("{*}Prepared", ""))
-    for data_set in root.iterfind("{*}DataSet"):
-        if any(
-            key.endswith("action") and action == "Delete" for key, action in data_set.attrib.items()
-        ):
-            raise DataError(f"{name}: lists changes, not whole series; ask without the history")
+    agency, flow = ("", "") if header is None else _origin(header)
+    prepared = update_day(root.findtext("{*}Header/{*}Prepared", ""))
+    data_sets = [(data_set, _validity(data_set)) for data_set in root.iterfind("{*}DataSet")]
+    # The ECB dates even a plain reply's one data set, by the time of the request.
+    is_history = len({moment for _, (moment, _) in data_sets}) > 1
+    is_history |= any(deletes for _, (_, deletes) in data_sets)
+    for data_set, (moment, deletes) in data_sets:
+        if deletes and not moment:
+            raise DataError(f"{name}: has a deletion with no date; ask with includeHistory=true")
         if data_set.find("{*}Obs") is not None:
             raise DataError(f"{name}: not grouped by series; ask without dimensionAtObservation")
         for element in data_set.iterfind(".//{*}Series"):
             generic = element.find("{*}SeriesKey") is not None
             key, attributes, observations = (_generic if generic else _specific)(element)
             day = update_day(attributes.get("LAST_UPDATE", "")) or prepared
-            yield SdmxSeries(agency, flow, key, day, observations)
+            series = SdmxSeries(agency, flow, key, day, about=attributes)
+            if deletes:
+                periods = [period for period, _ in observations] or [EVERY_PERIOD]
+                series.changes = [Change(moment, period, None) for period in periods]
+            elif is_history:
+                series.changes = [Change(moment, *observation) for observation in observations]
+            else:
+                series.observations = observations
+            yield series
+
+
+def _validity(data_set: Element) -> tuple[str, bool]:
+    """From when a data set holds, and whether it lists deletions."""
+    stated = {key.rpartition("}")[2]: text for key, text in data_set.attrib.items()}
+    deletes = stated.get("action") == "Delete"
+    end = stated.get("validToDate") if deletes else None
+    return end or stated.get("validFromDate", ""), deletes
 
 
 def _refuse_notices(name: str, root: Element) -> None:
@@ -62,7 +83,7 @@ def _refuse_notices(name: str, root: Element) -> None:
         )
     if (fault := root.find(".//{*}faultcode")) is not None:
         notices[fault.text or ""] = root.findtext(".//{*}faultstring", "")
-    is_data = root.tag.endswith("Data")
+    is_data = root.tag.endswith(("Data", "MessageGroup"))
     for code, words in notices.items():
         if code in INCOMPLETE or not (is_data or code == NO_RESULTS):
             raise DataError(f"{name}: not data but the publisher's error {code}: {words[:200]}")
@@ -88,15 +109,15 @@ Parts = tuple[dict[str, str], dict[str, str], list[tuple[str, str]]]
 def _generic(series: Element) -> Parts:
     def values(tag: str) -> dict[str, str]:
         found = series.iterfind(f"{{*}}{tag}/{{*}}Value")
-        return {value.get("id", ""): value.get("value", "") for value in found}
+        return {each.get("id", each.get("concept", "")): each.get("value", "") for each in found}
 
     def value(observation: Element, tag: str) -> str:
         element = observation.find(f"{{*}}{tag}")
         return "" if element is None else element.get("value", "")
 
     observations = [
-        (value(observation, "ObsDimension"), value(observation, "ObsValue"))
-        for observation in series.iterfind("{*}Obs")
+        (each.findtext("{*}Time") or value(each, "ObsDimension"), value(each, "ObsValue"))
+        for each in series.iterfind("{*}Obs")
     ]
     return _in_key_order(values("SeriesKey")), values("Attributes"), observations
 
@@ -107,8 +128,15 @@ def _specific(series: Element) -> Parts:
         for dimension, code in series.attrib.items()
         if not (ATTRIBUTE.fullmatch(dimension) or " " in code or dimension.startswith("{"))
     }
+
+    def first(observation: Element, names: tuple[str, ...]) -> str:
+        return next(filter(None, map(observation.get, names)), "")
+
     observations = [
-        (observation.get("TIME_PERIOD", ""), observation.get("OBS_VALUE", ""))
+        (
+            first(observation, PERIOD_NAMES),
+            "" if observation.get("OBS_STATUS") == NO_DATA else first(observation, VALUE_NAMES),
+        )
         for observation in series.iterfind("{*}Obs")
     ]
     return _in_key_order(key), series.attrib, observations

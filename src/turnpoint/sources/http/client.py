@@ -1,43 +1,34 @@
-"""HTTP for all publishers: time-outs, the rate limit, retries, the cache and the size limit."""
+"""HTTP for all publishers: retries, giving up, and the cache."""
 
-import threading
-import time
 from collections.abc import Callable, Mapping
-from concurrent.futures import Future
-from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple, Self
+from urllib.parse import urlencode
 
-import httpx
 import tenacity
 from pydantic import SecretStr
 
-from turnpoint.errors import one_line
-from turnpoint.files import limits
 from turnpoint.sources.http import replies
 from turnpoint.sources.http.cache import Cache, Download
-from turnpoint.sources.http.limiter import Rate, limiter
-from turnpoint.sources.http.redaction import guard_logs, redact
-from turnpoint.sources.http.replies import ReplyError
+from turnpoint.sources.http.limiter import Rate
+from turnpoint.sources.http.redaction import redact
+from turnpoint.sources.http.replies import ReplyError, SilenceError
+from turnpoint.sources.http.transport import TIMEOUT, Call, Reply, Transport
 from turnpoint.sources.origin import SourceSettings
 
-DEADLINE_IN_TIMEOUTS = 10
 LONGEST_WAIT = 300
 """Seconds. A server that asks for more is left alone until the next run."""
 PATIENCE = 2
 """After so many requests in a row have failed, the next are tried once, until one succeeds."""
+SILENCES = 2
+"""After so many attempts in a row have timed out, the host is left alone until the next run."""
 
 
 class Service(NamedTuple):
     url: str
     rate: Rate
-    accept: str = "*/*"
-
-
-class Reply(NamedTuple):
-    status: int
-    headers: httpx.Headers
-    content: bytes
+    passing: tuple[int, ...] = ()
+    """Statuses by which this one service means "later"."""
 
 
 class Client:
@@ -50,34 +41,37 @@ class Client:
         cache: Path | None = None,
         key: SecretStr | None = None,
     ) -> None:
-        guard_logs()
         self.base_url = (settings.base_url or service.url).rstrip("/") + "/"
-        per_second = settings.requests_per_second
-        self._rate = Rate(1, 1 / per_second) if per_second else service.rate
         self._settings, self._key = settings, key
+        self._transport = Transport(service.rate, service.passing, settings, key)
         self._cache = Cache(cache) if cache else None
-        self._failures = 0
-        self._turned_away: ReplyError | None = None
-        self._http = httpx.Client(
-            headers={"User-Agent": "turnpoint", "Accept": service.accept},
-            timeout=settings.timeout,
-            follow_redirects=True,
-        )
+        self._failures = self._silences = 0
+        self._given_up: ReplyError | None = None
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._http.close()
+        self._transport.close()
 
-    def get(self, path: str, params: Mapping[str, str | int] | None = None) -> bytes:
+    def get(
+        self,
+        path: str,
+        params: Mapping[str, str | int] | None = None,
+        *,
+        accept: str = "*/*",
+        timeout: float = TIMEOUT,
+    ) -> bytes:
         """The answer to a query. Answers are never cached, since they may repeat the key."""
-        url = self._url(path)
-        return self._retrying(url, lambda: _data(self._send(url, params))).content
+        call = Call(self._url(path), params, {"Accept": accept}, timeout=timeout)
+        return self._retrying(call, _data).content
+
+    def post(self, path: str, body: object) -> bytes:
+        return self._retrying(Call(self._url(path), json=body), _data).content
 
     def page(self, path: str) -> str:
-        url = self._url(path)
-        return self._retrying(url, lambda: self._send(url)).content.decode(errors="replace")
+        reply = self._retrying(Call(self._url(path)), lambda reply: reply)
+        return reply.content.decode(errors="replace")
 
     def download(self, path: str, *, guessed: bool = False, settled: bool = False) -> bytes:
         """A file, from the cache if the server says that it has not changed.
@@ -90,15 +84,14 @@ class Client:
         if kept and settled:
             return kept.content
 
-        def attempt() -> Reply:
-            reply = self._send(url, conditions=kept.conditions if kept else None)
+        def checked(reply: Reply) -> Reply:
             if kept and reply.status == 304:
                 return reply._replace(content=kept.content)
             if guessed and replies.is_web_page(reply.content):
                 raise ReplyError("a web page came instead of the file", 404)
             return _data(reply)
 
-        reply = self._retrying(url, attempt)
+        reply = self._retrying(Call(url, headers=kept.conditions if kept else None), checked)
         if self._cache and reply.status != 304:
             names = {"etag": "If-None-Match", "last-modified": "If-Modified-Since"}
             conditions = {names[name]: reply.headers[name] for name in names.keys() & reply.headers}
@@ -110,17 +103,24 @@ class Client:
         if self._cache:
             self._cache.forget(self._url(path))
 
+    def address(self, path: str, params: Mapping[str, str] | None = None) -> str:
+        """For a message that tells the user what to download."""
+        return self.redact(self._url(path) + (f"?{urlencode(params)}" if params else ""))
+
     def redact(self, text: str) -> str:
         return redact(text, self._key)
 
     def _url(self, path: str) -> str:
         """A path with a leading slash starts at the host, any other at the base address."""
-        root = "/".join(self.base_url.split("/")[:3])
-        return (root if path.startswith("/") else self.base_url) + path
+        return (self._root if path.startswith("/") else self.base_url) + path
 
-    def _retrying(self, url: str, attempt: Callable[[], Reply]) -> Reply:
-        if self._turned_away:
-            raise self._turned_away
+    @property
+    def _root(self) -> str:
+        return "/".join(self.base_url.split("/")[:3])
+
+    def _retrying(self, call: Call, checked: Callable[[Reply], Reply]) -> Reply:
+        if self._given_up:
+            raise self._given_up
         backoff = tenacity.wait_exponential(multiplier=self._settings.backoff, max=LONGEST_WAIT)
 
         def wait(state: tenacity.RetryCallState) -> float:
@@ -129,82 +129,51 @@ class Client:
 
         attempts = 1 + (self._settings.retries if self._failures < PATIENCE else 0)
         retrying = tenacity.Retrying(
-            retry=tenacity.retry_if_exception(_worth_retrying),
+            retry=tenacity.retry_if_exception(self._is_worth_retrying),
             stop=tenacity.stop_after_attempt(attempts),
             wait=wait,
             reraise=True,
         )
         try:
-            reply = retrying(attempt)
+            reply = retrying(lambda: checked(self._send(call)))
         except ReplyError as error:
             fault = error
         else:
             self._failures = 0
             return reply
-
         # Raised out here so that httpx's exception, which holds the address, is not chained to it.
         self._failures = self._failures + 1 if fault.may_pass else 0
+        raise self._explained(call.url, fault, attempts)
+
+    def _send(self, call: Call) -> Reply:
+        earlier, self._silences = self._silences, 0
+        try:
+            return self._transport.send(call)
+        except SilenceError:
+            self._silences = earlier + 1
+            raise
+
+    def _is_worth_retrying(self, error: BaseException) -> bool:
+        return isinstance(error, ReplyError) and error.may_pass and not self._ends_it(error)
+
+    def _ends_it(self, fault: ReplyError) -> bool:
+        return fault.wait > LONGEST_WAIT or self._silences >= SILENCES
+
+    def _explained(self, url: str, fault: ReplyError, attempts: int) -> ReplyError:
         cause = f"{url.partition('?')[0]}: {fault}"
-        if fault.wait > LONGEST_WAIT:
+        if self._silences >= SILENCES:
+            cause = f"{self._root}: {fault}; gave up on this host after {SILENCES} silences"
+        elif fault.wait > LONGEST_WAIT:
             cause += f"; the server asks to wait {fault.wait / 60:.0f} minutes, so run again later"
         elif fault.may_pass:
-            cause += f"; gave up after {attempts} attempt{'s' * (attempts > 1)}, so run again later"
-        final = ReplyError(self.redact(cause), fault.status)
-        if fault.wait > LONGEST_WAIT:
-            self._turned_away = final
-        raise final
-
-    def _send(
-        self,
-        url: str,
-        params: Mapping[str, str | int] | None = None,
-        conditions: Mapping[str, str] | None = None,
-    ) -> Reply:
-        limiter(url.split("/")[2]).wait(self._rate)
-        allowed = self._settings.timeout * DEADLINE_IN_TIMEOUTS
-        deadline = time.monotonic() + allowed
-        try:
-            reply = _within(allowed, lambda: self._receive(url, params, conditions, deadline))
-        except TimeoutError:
-            raise ReplyError(f"no whole reply within {allowed:g} s", may_pass=True) from None
-        except httpx.TimeoutException:
-            raise ReplyError(f"no answer for {self._settings.timeout:g} s", may_pass=True) from None
-        except (httpx.HTTPError, httpx.InvalidURL) as error:
-            may_pass = isinstance(error, httpx.TransportError | httpx.DecodingError)
-            raise ReplyError(one_line(error), may_pass=may_pass) from None
-        if reply.status == 200 or (reply.status == 304 and conditions):
-            return reply
-        words = replies.gist(self.redact(reply.content[:100_000].decode(errors="replace")))
-        may_pass = reply.status in replies.PASSING or reply.status >= 500
-        raise ReplyError(
-            f"HTTP {reply.status}" + f" ({words})" * bool(words),
-            reply.status,
-            may_pass=may_pass,
-            wait=replies.retry_after(reply.headers) if may_pass else 0,
+            cause += f"; gave up after {attempts} attempt{'s' * (attempts > 1)}"
+            cause += "" if fault.out_of_reach else ", so run again later"
+        final = ReplyError(
+            self.redact(cause), fault.status, words=fault.words, out_of_reach=fault.out_of_reach
         )
-
-    def _receive(
-        self,
-        url: str,
-        params: Mapping[str, str | int] | None,
-        conditions: Mapping[str, str] | None,
-        deadline: float,
-    ) -> Reply:
-        if self._key:
-            params = {**(params or {}), "api_key": self._key.get_secret_value()}
-        with self._http.stream("GET", url, params=params, headers=conditions) as response:
-            _check_size(int(response.headers.get("content-length", 0)))
-            body = BytesIO()
-            for block in response.iter_bytes():
-                body.write(block)
-                _check_size(body.tell())
-                if time.monotonic() > deadline:
-                    raise TimeoutError
-            return Reply(response.status_code, response.headers, body.getvalue())
-
-
-def _worth_retrying(error: BaseException) -> bool:
-    return isinstance(error, ReplyError) and error.may_pass and error.wait <= LONGEST_WAIT
+        if self._ends_it(fault):
+            self._given_up = final
+        return final
 
 
 def _data(reply: Reply) -> Reply:
@@ -213,23 +182,3 @@ def _data(reply: Reply) -> Reply:
     if replies.is_cut_off(reply.content, reply.headers):
         raise ReplyError("the reply was cut off", may_pass=True)
     return reply
-
-
-def _check_size(size: int) -> None:
-    if size > limits.MAX_REPLY_BYTES:
-        megabytes = limits.MAX_REPLY_BYTES / limits.MEGABYTE
-        raise ReplyError(f"the reply is over the limit of {megabytes:,g} MB; ask for less")
-
-
-def _within(seconds: float, receive: Callable[[], Reply]) -> Reply:
-    """httpx times each read and not their sum, so a server that drips could hold a run for ever."""
-    outcome: Future[Reply] = Future()
-
-    def work() -> None:
-        try:
-            outcome.set_result(receive())
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    threading.Thread(target=work, daemon=True).start()
-    return outcome.result(seconds)

@@ -25,7 +25,14 @@ class ReplyError(SourceError):
     """A request that brought no data."""
 
     def __init__(
-        self, cause: str, status: int | None = None, *, may_pass: bool = False, wait: float = 0
+        self,
+        cause: str,
+        status: int | None = None,
+        *,
+        may_pass: bool = False,
+        wait: float = 0,
+        words: str = "",
+        out_of_reach: bool = False,
     ) -> None:
         super().__init__(cause)
         self.status = status
@@ -33,6 +40,17 @@ class ReplyError(SourceError):
         self.may_pass = may_pass
         self.wait = wait
         """Seconds that the server asked for."""
+        self.words = words
+        """The gist of the server's explanation."""
+        self.out_of_reach = out_of_reach
+        """The host is silent, cannot be reached or bars us, and yet may serve a browser."""
+
+
+class SilenceError(ReplyError):
+    """The time ran out."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(cause, may_pass=True, out_of_reach=True)
 
 
 def is_web_page(content: bytes) -> bool:
@@ -43,7 +61,7 @@ def is_cut_off(content: bytes, headers: httpx.Headers) -> bool:
     """For the cuts that HTTP cannot see: made before the length was counted, or with no length."""
     if content.startswith(b"PK"):
         return not zipfile.is_zipfile(BytesIO(content))
-    closing = {b"{": b"}", b"<": b">"}.get(content[:64].lstrip()[:1])
+    closing = {b"{": b"}", b"[": b"]", b"<": b">"}.get(content[:64].lstrip()[:1])
     if closing:
         return not content[-4096:].rstrip().endswith(closing)
     counted = "content-length" in headers or "transfer-encoding" in headers
@@ -63,7 +81,7 @@ def retry_after(headers: httpx.Headers) -> float:
 
 def gist(body: str) -> str:
     """The words of an error body, be it JSON, XML, HTML or text."""
-    stated = re.search(r'message"?\s*[:=]\s*"((?:[^"\\]|\\.)*)"|<title>([^<]*)', body)
+    stated = re.search(r'(?:message|"title)"?\s*[:=]\s*"((?:[^"\\]|\\.)*)"|<title>([^<]*)', body)
     words = (stated[1] or stated[2] or "") if stated else re.sub(r"<[^>]*>", " ", body)
     printable = "".join(c if c.isprintable() else " " for c in html.unescape(words))
     return " ".join(printable.split())[:200]

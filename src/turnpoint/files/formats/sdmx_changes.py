@@ -1,0 +1,46 @@
+"""A series' history as a log of changes, which is how the ECB answers `includeHistory=true`."""
+
+from collections.abc import Iterable, Iterator
+from datetime import UTC, date, datetime
+from itertools import groupby
+from typing import NamedTuple
+
+from turnpoint.errors import DataError
+
+EVERY_PERIOD = ""
+
+
+class Change(NamedTuple):
+    moment: str
+    """An ISO time stamp."""
+    period: str
+    value: str | None
+    """None for a deletion."""
+
+
+def states(where: str, changes: Iterable[Change]) -> Iterator[tuple[date, list[tuple[str, str]]]]:
+    """The observations that stood at the end of each day with a change."""
+    timed = [(_moment(where, change), change) for change in changes]
+    # A value ends at the moment at which the next begins, so deletions go first.
+    timed.sort(key=lambda pair: (pair[0].date(), pair[0], pair[1].value is not None))
+    standing: dict[str, str] = {}
+    for day, of_the_day in groupby(timed, lambda pair: pair[0].date()):
+        for _, (_, period, value) in of_the_day:
+            if value is not None:
+                standing[period] = value
+            elif period == EVERY_PERIOD:
+                standing.clear()
+            else:
+                standing.pop(period, None)
+        yield day, list(standing.items())
+
+
+def _moment(where: str, change: Change) -> datetime:
+    try:
+        moment = datetime.fromisoformat(change.moment)
+    except ValueError:
+        raise DataError(
+            f"{where}: a change to {change.period or 'the series'} is dated {change.moment!r}, "
+            "which is no time; download it again"
+        ) from None
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)

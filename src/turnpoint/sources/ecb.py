@@ -1,0 +1,64 @@
+"""The ECB's Real Time Database, for the `sdmx` source. Its vintages come as a log of changes."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from turnpoint.core.vintage import Vintage
+from turnpoint.errors import ConfigError, DataError, SourceError
+from turnpoint.files.formats.releases import Contents
+from turnpoint.sources.fetch import Fetched, Receipt, Request
+from turnpoint.sources.http.client import Client
+from turnpoint.sources.sdmx_query import one_series, query
+
+FLOW = re.compile(r"(ECB,)?RTD(,[\w.]+)?/", re.IGNORECASE)
+WHOLE_KEY = re.compile(r"\w+(\.\w+){4}")
+PRESENT = {"format": "csvdata"}
+PARAMS = {"includeHistory": "true", **PRESENT}
+TIMEOUT = 240
+"""Seconds. The first answer for a series can take three minutes."""
+
+
+def fetch_series(client: Client, request: Request, series_id: str, name: str) -> Iterator[Fetched]:
+    """The present values tell whether there is news, and whether the long log came whole."""
+    if not WHOLE_KEY.fullmatch(name.partition("/")[2]):
+        raise ConfigError(
+            f"series.{series_id}.id: give all five codes, as in RTD/M.S0.S.L_UNETO.F; "
+            "with a wildcard the ECB leaves out what it has withdrawn"
+        )
+    present = next(reversed(query(client, name, PRESENT).vintages), None)
+    if present and request.receipts.get((series_id, name)) == present.digest():
+        return
+    log = _whole_log(client, name, present, 1 + request.settings.retries)
+    yield from one_series(request, series_id, name, log)
+    newest = log.vintages[-1].day
+    if present and newest and newest <= request.today:
+        yield Receipt(series_id, name, present.digest())
+
+
+def _whole_log(client: Client, name: str, present: Vintage | None, attempts: int) -> Contents:
+    """The ECB may break off with status 200, even between two rows."""
+    cause, earlier = "", None
+    for _ in range(attempts):
+        try:
+            log = query(client, name, PARAMS, timeout=TIMEOUT)
+        except DataError as error:
+            cause = str(error)
+            continue
+        if present is None:
+            return log
+        cause = "it does not lead up to the present values"
+        if log.vintages and _covers(last := log.vintages[-1], present):
+            # Surplus periods are deletions that were cut off, unless every answer has them.
+            is_settled = last.digest() == earlier or attempts == 1
+            if len(last.months) == len(present.months) or is_settled:
+                return log
+            earlier = last.digest()
+    raise SourceError(f"the history of {name} was cut short ({cause}); run again later")
+
+
+def _covers(last: Vintage, present: Vintage) -> bool:
+    shared = np.isin(last.months, present.months)
+    is_complete = shared.sum() == len(present.months)
+    return bool(is_complete and np.allclose(last.values[shared], present.values, rtol=1e-9))

@@ -1,0 +1,128 @@
+"""One attempt at one request: who is asking, the rate limit, the time-outs and the size limit."""
+
+import threading
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from importlib.metadata import version
+from io import BytesIO
+from typing import NamedTuple
+
+import httpx
+from pydantic import SecretStr
+
+from turnpoint.errors import one_line
+from turnpoint.files import limits
+from turnpoint.sources.http import replies
+from turnpoint.sources.http.limiter import Rate, limiter
+from turnpoint.sources.http.redaction import guard_logs, redact
+from turnpoint.sources.http.replies import ReplyError, SilenceError
+from turnpoint.sources.origin import SourceSettings
+
+TIMEOUT = 60
+DEADLINE_IN_TIMEOUTS = 10
+USER_AGENT = (
+    f"turnpoint/{version('turnpoint')} (business cycle monitor; python-httpx/{httpx.__version__})"
+)
+"""The St. Louis Fed is reported not to answer an agent without a version and a comment."""
+
+
+class Call(NamedTuple):
+    url: str
+    params: Mapping[str, str | int] | None = None
+    headers: Mapping[str, str] | None = None
+    json: object = None
+    """The body of a POST."""
+    timeout: float = TIMEOUT
+    """Unless the settings give one."""
+
+
+class Reply(NamedTuple):
+    status: int
+    headers: httpx.Headers
+    content: bytes
+
+
+class Transport:
+    def __init__(
+        self, rate: Rate, passing: tuple[int, ...], settings: SourceSettings, key: SecretStr | None
+    ) -> None:
+        guard_logs()
+        per_second = settings.requests_per_second
+        self._rate = Rate(1, 1 / per_second) if per_second else rate
+        self._passing = replies.PASSING + passing
+        self._timeout, self._key = settings.timeout, key
+        agent = settings.user_agent or USER_AGENT
+        self._http = httpx.Client(headers={"User-Agent": agent}, follow_redirects=True)
+
+    def close(self) -> None:
+        self._http.close()
+
+    def send(self, call: Call) -> Reply:
+        limiter(call.url.split("/")[2]).wait(self._rate)
+        call = call._replace(timeout=self._timeout or call.timeout)
+        allowed = call.timeout * DEADLINE_IN_TIMEOUTS
+        deadline = time.monotonic() + allowed
+        try:
+            reply = _within(allowed, lambda: self._receive(call, deadline))
+        except TimeoutError:
+            raise SilenceError(f"no whole reply within {allowed:g} s") from None
+        except httpx.TimeoutException:
+            raise SilenceError(f"no answer for {call.timeout:g} s") from None
+        except (httpx.HTTPError, httpx.InvalidURL) as error:
+            is_down = isinstance(error, httpx.TransportError)
+            may_pass = is_down or isinstance(error, httpx.DecodingError)
+            raise ReplyError(one_line(error), may_pass=may_pass, out_of_reach=is_down) from None
+        if reply.status == 200 or (reply.status == 304 and call.headers):
+            return reply
+        words = replies.gist(redact(reply.content[:100_000].decode(errors="replace"), self._key))
+        may_pass = reply.status in self._passing or reply.status >= 500
+        raise ReplyError(
+            f"HTTP {reply.status}" + f" ({words})" * bool(words),
+            reply.status,
+            may_pass=may_pass,
+            wait=replies.retry_after(reply.headers) if may_pass else 0,
+            words=words,
+            out_of_reach=reply.status == 403,
+        )
+
+    def _receive(self, call: Call, deadline: float) -> Reply:
+        params = call.params
+        if self._key:
+            params = {**(params or {}), "api_key": self._key.get_secret_value()}
+        with self._http.stream(
+            "GET" if call.json is None else "POST",
+            call.url,
+            params=params,
+            headers=call.headers,
+            json=call.json,
+            timeout=call.timeout,
+        ) as response:
+            _check_size(int(response.headers.get("content-length", 0)))
+            body = BytesIO()
+            for block in response.iter_bytes():
+                body.write(block)
+                _check_size(body.tell())
+                if time.monotonic() > deadline:
+                    raise TimeoutError
+            return Reply(response.status_code, response.headers, body.getvalue())
+
+
+def _check_size(size: int) -> None:
+    if size > limits.MAX_REPLY_BYTES:
+        megabytes = limits.MAX_REPLY_BYTES / limits.MEGABYTE
+        raise ReplyError(f"the reply is over the limit of {megabytes:,g} MB; ask for less")
+
+
+def _within(seconds: float, receive: Callable[[], Reply]) -> Reply:
+    """httpx times each read and not their sum, so a server that drips could hold a run for ever."""
+    outcome: Future[Reply] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(receive())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    return outcome.result(seconds)
