@@ -116,13 +116,35 @@ def test_the_decimal_option_leaves_stored_numbers_alone():
     assert read(content, decimal=",")["x", None] == IN_SHEET["x", None] | {"2008-11": 1234}
 
 
-def test_several_tables_in_a_workbook_need_the_sheet_option():
-    content = workbook(A=[["date", "y"], ["2008", 1]], B=SHEET)
-    with pytest.raises(DataError, match="--sheet one of A, B"):
-        read(content)
+def test_every_sheet_is_read_unless_one_is_asked_for():
+    content = workbook(A=[["date", "y"], ["2008", 1]], B=SHEET, Copy=SHEET)
+    assert read(content) == {("y", None): {"2008-01": 1}} | IN_SHEET
+    assert len(vintages(content)) == 2
+    assert read(content, sheet="B") == IN_SHEET
     with pytest.raises(DataError, match="no sheet 'C'"):
         read(content, sheet="C")
-    assert read(content, sheet="B") == IN_SHEET
+
+
+def test_sheets_that_clash_are_named_and_never_merged(caplog):
+    other = [["date", "x"], ["2008", 1]]
+    with pytest.raises(DataError, match="different figures for x; give --sheet one of A, B"):
+        read(workbook(A=other, B=SHEET))
+    found = read(workbook(A=other, B=SHEET, C=[["date", "y"], ["2008", 1]]))
+    assert found == {("y", None): {"2008-01": 1}}
+    assert "were left out; give --sheet one of A, B" in caplog.text
+
+
+def test_series_without_a_name_take_those_of_their_sheets():
+    content = workbook(GDP=[["date", "value"], ["2008", 1]], CPI=[["date", "value"], ["2008", 2]])
+    assert read(content) == {("GDP", None): {"2008-01": 1}, ("CPI", None): {"2008-01": 2}}
+
+
+def test_a_fault_in_the_main_sheet_refuses_a_workbook_and_one_in_a_lesser_is_a_notice(caplog):
+    spoilt = [["date", "y"], ["2008", 1], ["2008", 2]]
+    assert read(workbook(A=spoilt, B=[*SHEET, *SHEET[1:] * 3])) == IN_SHEET
+    assert "left out data.csv, sheet A, row 3" in caplog.text
+    with pytest.raises(DataError, match="sheet A, row 3"):
+        read(workbook(A=spoilt, B=SHEET))
 
 
 def test_the_old_excel_format_reads_like_the_new():
@@ -200,7 +222,7 @@ def test_a_vintage_may_hold_its_own_month_but_no_later_one():
         ("date,x\n2008,1\n2009,inf\n", "row 3: 'inf' is not a number"),
         ("date,x\n2008,1e999\n", "row 2: '1e999' is not a number"),
         ("date,x\n2008,1_000\n", "row 2: '1_000' is not a number"),
-        ("date,x\n2008,5%\n", "row 2: '5%' is not a number"),
+        ("date,x\n2008,5%\n2009,0.06\n", "row 2: '5%' is not a number"),
         ("date,x\n2008,1,5\n", "row 2: '5' stands in a column with no header"),
         ("date,x,y\n2008,11,12\n2009,1", "row 3: the file ends in the middle"),
         ('date,value,note\n2008,1,"a\n2009,2,b\n', "row 2: a quotation mark is not closed"),
@@ -209,12 +231,10 @@ def test_a_vintage_may_hold_its_own_month_but_no_later_one():
         ("date,x\n2008,1\n########,2\n", "row 3: '########' is not a period"),
         ("date,x,x\n2008,1,2\n", "row 1: two columns are headed x"),
         ("series,date,value\nx,2008,1\n,2009,2\n", "row 3: the series is blank"),
-        ("series,date,low,high\nx,2008,1,2\n", "row 1: cannot tell which column"),
         ("vintage,date,x\nsoon,2008,1\n", "row 2: 'soon' is no vintage date"),
         ("vintage,date,x\n02/03/2009,2008,1\n", "row 2: .*--date-order"),
         ("date,x_20090105,x_2009015\n2008,1,2\n", "row 1: 'x_2009015' stands among vintages"),
         ("date,x_20090105,x_20091305\n2008,1,2\n", "row 1: '20091305' is not"),
-        ("Year,Q1,Q2,Q3,Q4\n2008,1,2,3,4\n", "row 1: months or quarters run across"),
         ("sasdate,A,B,C\nTransform:,5,5\n1/1/2008,1,2\n", "row 1: .*header is shifted"),
         (",sasdate,A\nTransform:,5,5\n1/1/2008,1,2\n", "row 1: .*header is shifted"),
         (

@@ -17,10 +17,14 @@ from turnpoint.files import limits
 from turnpoint.files.periods import simplify
 
 DATA_SUFFIXES = re.compile(
-    r"(\.(csv|tsv|tab|txt|xls[xmb]?|ods|parquet|pq|json|xml|zip|tar|tgz|gz|xz|bz2))+$", re.I
+    r"(\.(csv|tsv|tab|txt|xls[xmb]?|ods|parquet|pq|dta|px|json|xml|zip|tar|tgz|gz|xz|bz2))+$",
+    re.I,
 )
-NOT_DATA = re.compile(r"\.|~\$|__macosx|(.*[ _-])?readme|(licen[cs]e|ch?aracteristi(cs|ques))\.")
-"""Hidden files, Excel's locks, and the notes that ALFRED and INSEE pack with a download."""
+NOT_DATA = re.compile(
+    r"\.|~\$|__macosx|(.*[ _-])?readme|(licen[cs]e|ch?aracteristi(cs|ques))\."
+    r"|metadata_(country|indicator)_|(\d+_|.* - )?metadata\."
+)
+"""Hidden files, Excel's locks, and the notes that publishers pack with a download."""
 DAMAGE = (
     *(zipfile.BadZipFile, tarfile.TarError, lzma.LZMAError, zlib.error, EOFError, OSError),
     ValueError,

@@ -1,19 +1,23 @@
 """Reads a whole column of periods or vintage dates, in which each cell explains the others."""
 
+import logging
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 
 from turnpoint.core.arrays import IntArray
-from turnpoint.core.periods import last_day
+from turnpoint.core.periods import last_day, month_number
 from turnpoint.errors import DataError
 from turnpoint.files import periods
-from turnpoint.files.grid import distinct, quoted
+from turnpoint.files.grid import Coded, Grid, quoted
 from turnpoint.files.periods import DateOrder, Stamp
-from turnpoint.files.table import PERIOD_NAMES, Table, not_a_period, plain
+
+log = logging.getLogger(__name__)
 
 EVE_IN_UTC = re.compile(r"-(2[89]|3[01])[T ](1\d|2[0-3]):[03]0:00(\.0+)? ?(Z|UTC|\+00:?00)$")
 
@@ -23,36 +27,55 @@ Fault = Callable[[int, str], DataError]
 
 @dataclass(frozen=True)
 class Periods:
-    """One entry for each row of a table."""
+    """The different periods of a table, and which of them each row has."""
 
+    codes: IntArray
     months: IntArray
     days: IntArray
     """Of the month; 0 where the file gives none."""
+    lengths: IntArray
+    """In months."""
     order: DateOrder | None
 
+    @cached_property
+    def is_mixed(self) -> bool:
+        return bool((self.lengths != self.lengths[0]).any())
 
-def read_periods(table: Table, given: DateOrder | None, usual: DateOrder | None = None) -> Periods:
-    texts, codes = distinct(table.period_cells)
+
+def read_periods(
+    grid: Grid,
+    rows: IntArray,
+    cells: Coded,
+    given: DateOrder | None,
+    usual: DateOrder | None = None,
+) -> Periods:
+    texts, codes = cells
 
     def fault(position: int, cause: str) -> DataError:
-        return table.grid.fault(table.rows[np.argmax(codes == position)], cause)
+        return grid.fault(rows[np.argmax(codes == position)], cause)
 
     order = given or evident_order(texts) or _monthly_order(texts) or usual
-    stamps = read_stamps(texts, order, fault)
-    months = np.array([stamp.month for stamp in stamps], dtype=np.int64)
-    days = np.array([stamp.day for stamp in stamps], dtype=np.int64)
-    is_unlabelled = plain(table.header[table.period]) not in PERIOD_NAMES
-    if is_unlabelled and texts[0].isdigit() and ((days > 1) & (days < 28)).any():
-        raise table.header_fault(
-            "the first column may hold values or days; if days, head it `date`"
-        )
+    if stamps := _fiscal_years(texts):
+        notice = "read %s as a fiscal year, which is stored as January of its first year"
+        log.warning(f"%s: {notice}", grid.name, quoted(texts[0]))
+    elif stamps := _numbered_quarters(texts):
+        notice = "read %s as a quarter, since every year counts from 1 to 4"
+        log.warning(f"%s: {notice}", grid.name, quoted(texts[-1]))
+    else:
+        stamps = read_stamps(texts, order, fault)
+    months, days, lengths = np.array(stamps, dtype=np.int64).T
     if days.max() >= 28 and (shifted := next(filter(EVE_IN_UTC.search, texts), None)):
         cause = "may be the first of the next month, moved to UTC; write the date without a time"
         raise fault(texts.index(shifted), f"{quoted(shifted)} {cause}")
-    return Periods(months[codes], days[codes], order)
+    if (months[spans := lengths == 3] % 3).any():
+        log.warning("%s: dated each run of three months by its last month", grid.name)
+        months, lengths = months + 2 * spans, np.where(spans, 1, lengths)
+    return Periods(codes, months, days, lengths, order)
 
 
 def read_stamps(texts: list[str], order: DateOrder | None, fault: Fault) -> list[Stamp]:
+    if quarters := _numbered_quarters(texts):
+        return quarters
     parse = _numeric_parser(texts) or (lambda text: periods.parse_stamp(text, order))
     stamps = []
     for position, text in enumerate(texts):
@@ -61,6 +84,32 @@ def read_stamps(texts: list[str], order: DateOrder | None, fault: Fault) -> list
         except ValueError:
             raise fault(position, _refusal(text, order)) from None
     return stamps
+
+
+def _fiscal_years(texts: list[str]) -> list[Stamp]:
+    """`2007-08` and `2008-09` are no months if every cell names two years running."""
+    years = list(takewhile(bool, map(periods.fiscal_year, texts)))
+    if len(years) < len(texts) or (len(texts) == 1 and len(texts[0]) == 7 and texts[0][5:] < "13"):
+        return []
+    return [Stamp(month_number(year, 1), 0, 12) for year in years if year]
+
+
+def _numbered_quarters(texts: list[str]) -> list[Stamp]:
+    """`2007:04` followed by `2008:01`, where no year has more than four parts."""
+    matches = takewhile(bool, map(periods.NUMBERED_PART.fullmatch, texts))
+    parts = [(int(match[1]), int(match[2])) for match in matches if match]
+    known = set(parts)
+    wraps = any((year + 1, 1) in known for year, number in known if number == 4)
+    is_no_month = len(known) > 2 and all(
+        re.fullmatch(r"\d{4}\.?\d(e0)?", text) for text in texts[:3]
+    )
+    if (
+        len(parts) < len(texts)
+        or not (wraps or is_no_month)
+        or {number for _, number in known} == {1, 4}
+    ):
+        return []
+    return [Stamp(month_number(year, 3 * number - 2), 0, 3) for year, number in parts]
 
 
 def release_day(stamp: Stamp) -> tuple[date, bool]:
@@ -95,11 +144,6 @@ def _year_last(texts: Iterable[str]) -> list[tuple[int, int, int]]:
 
 def _numeric_parser(texts: list[str]) -> Callable[[str], Stamp] | None:
     """For columns of bare numbers: 2008.1 is October among 2008.09 and 2008.11."""
-    if texts and all(re.fullmatch(r"-?\d{1,5}", text) for text in texts):
-        # Excel's days before 1927 have four digits or fewer, like years.
-        days = sorted(map(int, texts))
-        is_excel = days[-1] >= 10_000 and max(np.diff(days), default=0) <= 366
-        return (lambda text: periods.excel_day(int(text))) if is_excel else None
     if not all(periods.DECIMAL_YEAR.fullmatch(text) or text.isdigit() for text in texts):
         return None
     matches = {text: periods.DECIMAL_YEAR.fullmatch(text) for text in texts}
@@ -108,7 +152,8 @@ def _numeric_parser(texts: list[str]) -> Callable[[str], Stamp] | None:
 
     def parse(text: str) -> Stamp:
         if not (match := matches[text]):
-            return periods.parse_stamp(text)
+            stamp = periods.parse_stamp(text)
+            return stamp._replace(length=1) if fractions and not counts_months else stamp
         if counts_months:
             return periods.parse_stamp(f"{match[1]}-{match[2]:0<2}")
         return periods.decimal_year(match[1], match[2])
@@ -122,3 +167,11 @@ def _refusal(text: str, order: DateOrder | None) -> str:
     if order is None:
         return f"{quoted(text)} may have the day or the month first; say --date-order dmy or mdy"
     return f"{quoted(text)} is no date in the order {order}; correct it, or see --date-order"
+
+
+def not_a_period(cell: str) -> str:
+    if re.fullmatch(r"\d{4}-?W\d\d?", cell, re.I):
+        return f"{quoted(cell)} is a week; date each week by its last day, and give --aggregate"
+    if not cell:
+        return "the period is blank; fill it in, or remove the row"
+    return f"{quoted(cell)} is not a period; write it like 2008-09, 2008Q3 or 2008-09-01"

@@ -1,9 +1,10 @@
 """What every table format is reduced to, so that one set of rules reads them all."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import zip_longest
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +15,38 @@ from turnpoint.errors import DataError
 from turnpoint.files import limits
 
 TEXT = pa.string()
+
+
+class Coded(NamedTuple):
+    """A column as its different texts, and which of them each cell holds."""
+
+    texts: list[str]
+    codes: IntArray
+
+    def where(self, test: Callable[[str], object]) -> BoolArray:
+        return np.array([bool(test(text)) for text in self.texts], dtype=bool)[self.codes]
+
+    def at(self, position: int) -> str:
+        return self.texts[self.codes[position]]
+
+    def take(self, positions: IntArray | BoolArray) -> "Coded":
+        """Without the texts that no longer occur."""
+        coded = pa.array(self.codes[positions]).dictionary_encode()
+        texts = [self.texts[code] for code in coded.dictionary.to_pylist()]
+        return Coded(texts, coded.indices.to_numpy().astype(np.int64))
+
+    def mapped(self, change: Callable[[str], str]) -> "Coded":
+        texts, codes = coded(list(map(change, self.texts)))
+        return Coded(texts, codes.astype(self.codes.dtype)[self.codes])
+
+    def as_merged(self) -> "Coded":
+        """Blanks repeat the label above, if no label is ever written twice running."""
+        if "" not in self.texts or not self.at(0):
+            return self
+        filled = self.where(bool)
+        if ((self.codes[1:] == self.codes[:-1]) & filled[1:]).any():
+            return self
+        return self.take(np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0)))
 
 
 @dataclass(frozen=True)
@@ -30,6 +63,12 @@ class Grid:
     """The number by which a user knows row 0."""
     cut_off: bool = False
     """The last row is short and has no line end."""
+    has_header: bool = False
+    """Row 0 is known to hold the titles."""
+    is_turned: bool = False
+    """Its rows are the columns of the file."""
+    origins: IntArray | None = field(default=None, compare=False)
+    """Where each row was, if they have been rearranged."""
 
     @property
     def height(self) -> int:
@@ -48,8 +87,39 @@ class Grid:
     def row(self, row: int) -> list[str]:
         return self.take(range(self.width), np.array([row])).to_pylist()
 
+    def cell(self, row: int, column: int) -> str:
+        return self.cells[column * self.height + int(row)].as_py()
+
+    def column(self, column: int, rows: IntArray) -> Coded:
+        return distinct(self.take([column], rows))
+
+    def turned(self, height: int | None = None) -> "Grid":
+        """With rows and columns exchanged, from the first `height` rows."""
+        rows = np.arange(min(self.height, height or self.height))
+        cells = self.cells.take(np.add.outer(rows, np.arange(self.width) * self.height).ravel())
+        return Grid(self.name, cells, len(rows), self.delimiter, is_turned=True)
+
+    def part(self, rows: IntArray) -> "Grid":
+        return replace(
+            self,
+            cells=self.take(range(self.width), rows),
+            cut_off=self.cut_off and rows[-1] == self.height - 1,
+            origins=self.origin(rows),
+        )
+
+    def origin(self, rows: IntArray) -> IntArray:
+        return rows if self.origins is None else self.origins[rows]
+
+    def row_name(self, row: int) -> str:
+        """As the user sees it."""
+        origin = int(row if self.origins is None else self.origins[row])
+        return f"column {letters(origin)}" if self.is_turned else f"row {origin + self.first_row}"
+
+    def column_name(self, column: int) -> str:
+        return f"row {column + 1}" if self.is_turned else f"column {letters(column)}"
+
     def place(self, row: int) -> str:
-        return f"{self.name}, row {row + self.first_row}"
+        return f"{self.name}, {self.row_name(row)}"
 
     def fault(self, row: int, cause: str) -> DataError:
         return DataError(f"{self.place(row)}: {cause}")
@@ -70,12 +140,39 @@ def from_rows(name: str, rows: Sequence[Sequence[str]]) -> tuple[pa.Array, int]:
     return from_columns([pa.array(column, TEXT) for column in columns])
 
 
-def distinct(cells: pa.Array) -> tuple[list[str], IntArray]:
-    """The different texts in order of appearance, and which of them each cell holds."""
+def distinct(cells: pa.Array) -> Coded:
+    """The texts come in order of appearance."""
     coded = cells.dictionary_encode()
-    return coded.dictionary.to_pylist(), coded.indices.to_numpy().astype(np.int64)
+    return Coded(coded.dictionary.to_pylist(), coded.indices.to_numpy().astype(np.int64))
+
+
+def coded(texts: Sequence[str]) -> Coded:
+    return distinct(pa.array(texts, TEXT))
+
+
+def combined(first: IntArray, second: IntArray) -> IntArray:
+    """A number from 0 up for each different pair of codes."""
+    pairs = first.astype(np.int64) * (int(second.max(initial=0)) + 1) + second
+    return pa.array(pairs).dictionary_encode().indices.to_numpy().astype(np.int64)
+
+
+def letters(column: int) -> str:
+    """A spreadsheet's name for the column counted from 0."""
+    before, last = divmod(column, 26)
+    return (letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def column_number(name: str) -> int:
+    """Counted from 1."""
+    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(name[::-1]))
 
 
 def quoted(text: str) -> str:
     """A cell for a one-line message."""
     return repr(text if len(text) <= 40 else f"{text[:40]}…")
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    """Names for a one-line message."""
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

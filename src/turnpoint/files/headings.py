@@ -2,13 +2,14 @@
 
 import logging
 import re
-from dataclasses import dataclass, replace
+from contextlib import suppress
 from datetime import date
 
 from turnpoint.core.periods import last_day, month_number, month_of
 from turnpoint.files import dates
-from turnpoint.files.grid import quoted
-from turnpoint.files.history import UNNAMED, series_id
+from turnpoint.files.dates import Periods
+from turnpoint.files.grid import listed, quoted
+from turnpoint.files.history import UNNAMED, Heading
 from turnpoint.files.periods import DateOrder, full_year, is_period
 from turnpoint.files.table import Table
 
@@ -21,22 +22,17 @@ NAME_AND_DATE = re.compile(
     re.I,
 )
 """`PAYEMS_20081003`, `v2008-10`, or `X2008.10.03` as R mends a date for a column name."""
+SHORT_DATE = re.compile(r"(.+?)[ _](\d\d)(\d\d)(\d\d)")
 
 
-@dataclass(frozen=True)
-class Heading:
-    series_id: str
-    source: str = "file"
-    day: date | None = None
-    month_only: bool = False
-
-
-def read_headings(
-    table: Table, given: DateOrder | None, of_periods: DateOrder | None
-) -> dict[int, Heading]:
+def read_headings(table: Table, given: DateOrder | None, periods: Periods) -> dict[int, Heading]:
     """By column. Either every column is a vintage, or none is."""
-    titles = {column: series_id(table.header[column]) for column in table.columns}
-    dated = {column: parts for column, title in titles.items() if (parts := _split(title))}
+    titles = {column: name.id for column, name in table.names.items()}
+    dated = _short_dates(table, titles, given, periods) or {
+        column: parts
+        for column, name in table.names.items()
+        if (parts := (name.id, name.vintage) if name.vintage else _split(name.id))
+    }
     if 2 * len(dated) < len(titles) and not any(map(ALFRED.fullmatch, titles.values())):
         workbook = {column: _philadelphia(title) for column, title in titles.items()}
         if 2 * sum(map(bool, workbook.values())) <= len(titles):
@@ -44,13 +40,38 @@ def read_headings(
         return _complete(table, {column: each for column, each in workbook.items() if each})
 
     texts = [text for _, text in dated.values()]
-    order = given or dates.evident_order(texts) or of_periods
+    order = given or dates.evident_order(texts) or periods.order
     stamps = dates.read_stamps(texts, order, lambda _, cause: table.header_fault(cause))
     headings = {}
     for (column, (name, _)), stamp in zip(dated.items(), stamps, strict=True):
         source = "alfred" if name and ALFRED.fullmatch(titles[column]) else "file"
         headings[column] = Heading(name, source, *dates.release_day(stamp))
     return _complete(table, headings)
+
+
+def _short_dates(
+    table: Table, titles: dict[int, str], given: DateOrder | None, periods: Periods
+) -> dict[int, tuple[str, str]]:
+    """`GDP_082913`, in the one order that gives days near the end of the data. Else codes."""
+    matches = [match for title in titles.values() if (match := SHORT_DATE.fullmatch(title))]
+    if len(matches) < len(titles) or all(map(_split, titles.values())):
+        return {}
+    readings = {}
+    for order, places in {"mdy": (4, 2, 3), "dmy": (4, 3, 2), "ymd": (2, 3, 4)}.items():
+        with suppress(ValueError):
+            parts = [match.group(*places) for match in matches]
+            days = tuple(date(full_year(y), int(m), int(d)) for y, m, d in parts)
+            if -12 <= month_of(max(days)) - periods.months.max() <= 12:
+                readings[order] = days
+    if not readings:
+        return {}
+    if given not in readings and len(set(readings.values())) > 1:
+        raise table.header_fault(
+            f"{quoted(matches[0][0])} may have the day, the month or the year first; "
+            "say --date-order dmy or mdy, or write it like GDP_20130829"
+        )
+    days = readings.get(given or "") or next(iter(readings.values()))
+    return {n: (m[1], str(day)) for n, m, day in zip(titles, matches, days, strict=True)}
 
 
 def _split(title: str) -> tuple[str, str] | None:
@@ -72,12 +93,17 @@ def _philadelphia(title: str) -> Heading | None:
 
 
 def _complete(table: Table, vintages: dict[int, Heading]) -> dict[int, Heading]:
-    for column in table.columns:
-        if column not in vintages:
+    """Beside its vintages, a triangle may sum them up, as in "Latest estimate"."""
+    others = [column for column in table.columns if column not in vintages]
+    for column in others:
+        if re.search(r"\d{4}|\d\d[mq]\d", table.names[column].id, re.I):
             raise table.header_fault(
-                f"{quoted(table.header[column])} stands among vintages but names none; "
-                "write it like its neighbours, or remove the column"
+                f"{table.called(column)} stands among vintages but names none; "
+                "write it like its neighbours, or remove it"
             )
+    if others:
+        names = listed([table.called(column) for column in others])
+        log.warning("%s: left out %s, among vintages but naming none", table.grid.name, names)
     return vintages
 
 
@@ -103,4 +129,4 @@ def mend_year(
         "%s: read the vintage %s as %s, since it stands between %s and %s and has later data",
         *(table.grid.place(table.header_row), heading.day, fits[0], *days),
     )
-    return replace(heading, day=fits[0])
+    return heading._replace(day=fits[0])

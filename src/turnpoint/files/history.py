@@ -1,20 +1,28 @@
 """What the long and the wide layout share: rows become one history, in order and unrepeated."""
 
-import unicodedata
-from dataclasses import replace
+import logging
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from turnpoint.core.arrays import FloatArray, IntArray
-from turnpoint.core.periods import month_name, spacing
+from turnpoint.core.periods import month_name, to_days
 from turnpoint.core.vintage import Vintage
+from turnpoint.files import frequency
 from turnpoint.files.dates import Periods
-from turnpoint.files.grid import Grid
+from turnpoint.files.grid import Grid, listed
+from turnpoint.files.reading import Reading
+
+log = logging.getLogger(__name__)
 
 UNNAMED = ""
 """The id of a file's one series if the file does not name it."""
-VALUE_NAMES = ("value", "obs value", "values", "valeur", "wert", "valor")
+EPOCH = date(1970, 1, 1)
 
 
 class Found(NamedTuple):
@@ -23,54 +31,150 @@ class Found(NamedTuple):
     """The file and row of its newest period, for messages."""
 
 
-def series_id(cell: str) -> str:
-    """Without the `="…"` by which a CSV file stops Excel from dropping leading zeros."""
-    is_formula = cell.startswith('="') and cell.endswith('"')
-    return unicodedata.normalize("NFC", cell[2:-1] if is_formula else cell)
+class Heading(NamedTuple):
+    """All of a vintage but its figures."""
+
+    series_id: str
+    source: str = "file"
+    day: date | None = None
+    month_only: bool = False
+    title: str | None = None
+    units: str | None = None
+
+    def over(self, months: IntArray, values: FloatArray) -> Vintage:
+        name, source, day, month_only, title, units = self
+        return Vintage(name, source, months, values, day, month_only, title, units)
 
 
-def tidy(
-    grid: Grid, name: str, rows: IntArray, months: IntArray, days: IntArray, values: FloatArray
-) -> IntArray:
-    """The positions that make a history: by month, without blanks and harmless repeats."""
-    kept = np.flatnonzero(~np.isnan(values))
-    if (np.diff(months[kept]) > 0).all():
-        return kept
-    kept = kept[np.argsort(months[kept], kind="stable")]
-    repeats = np.flatnonzero(np.diff(months[kept]) == 0)
-    earlier, later = kept[repeats], kept[repeats + 1]
-    other_day = (days[earlier] != days[later]) & (days[earlier] > 0) & (days[later] > 0)
-    for clashes, advice in (
-        (other_day, "on another day; average daily or weekly data by month, or see --date-order"),
-        (
-            values[earlier] != values[later],
-            "and it differs; remove one, or tell them apart by a series_id or vintage column",
-        ),
-    ):
-        if clashes.any():
-            first, second = earlier[clashes][0], later[clashes][0]
-            raise grid.fault(
-                rows[second],
-                f"{name or 'the series'} already has a value for {month_name(months[first])} "
-                f"in row {rows[first] + grid.first_row}, {advice}",
+@dataclass(frozen=True)
+class Histories:
+    """Makes the histories of one table. Positions count its rows of data."""
+
+    grid: Grid
+    rows: IntArray
+    periods: Periods
+    reading: Reading
+    notices: dict[str, dict[str, None]] = field(default_factory=lambda: defaultdict(dict))
+    """Each message, with the names to fill it with."""
+
+    def of(self, heading: Heading, positions: IntArray, values: FloatArray) -> Iterator[Found]:
+        """One, unless it mixes frequencies. `values` are those at `positions`."""
+        present = ~np.isnan(values)
+        positions, values = positions[present], values[present]
+        if not (self.periods.is_mixed and len(positions)):
+            if self.reading.wants(heading.series_id):
+                yield self._history(heading, positions, values)
+            return
+        codes = self.periods.codes[positions]
+        lengths = self.periods.lengths[codes]
+        main = frequency.main_periods(self.periods.months[codes], lengths)
+        if self.reading.wants(heading.series_id):
+            if len(set(lengths[main].tolist())) > 1:
+                self.notices["the frequency changes within %s"][_called(heading)] = None
+            yield self._history(heading, positions[main], values[main])
+        for length in np.unique(lengths[~main]).tolist():
+            name = (heading.series_id or self.reading.stem) + frequency.SUFFIXES[length]
+            self.reading.met.add(name)
+            if name in (self.reading.only or ()):
+                own = lengths == length
+                yield self._history(heading._replace(series_id=name), positions[own], values[own])
+            elif self.reading.wants(heading.series_id):
+                message = "kept the shortest periods of each series; --only takes the others, as %s"
+                self.notices[message][name] = None
+
+    def report(self) -> None:
+        for message, names in self.notices.items():
+            log.warning("%s: %s", self.grid.name, message % listed(list(names)))
+
+    def _history(self, heading: Heading, positions: IntArray, values: FloatArray) -> Found:
+        if not len(positions):
+            return Found(heading.over(positions.astype(np.int64), values), self.grid.name)
+        codes = self.periods.codes[positions]
+        months, days = self.periods.months[codes], self.periods.days[codes]
+        if (how := self.reading.options.aggregate) and days.all():
+            serials = to_days(months).astype(np.int64) + days - 1
+            if frequency.is_daily_or_weekly(np.unique(serials)):
+                kept = self._tidy(heading, positions, serials, months, days, values)
+                return self._aggregated(heading, positions[kept], serials[kept], values[kept], how)
+        kept = self._tidy(heading, positions, months, months, days, values)
+        place = self.grid.place(self.rows[positions[kept[-1]]])
+        return Found(heading.over(months[kept], values[kept]), place)
+
+    def _aggregated(
+        self, heading: Heading, positions: IntArray, days: IntArray, values: FloatArray, how: str
+    ) -> Found:
+        newest, last_row = EPOCH + timedelta(int(days[-1])), self.rows[positions[-1]]
+        known = min(filter(None, (heading.day, self.reading.vintage)), default=date.today())
+        if newest > known:
+            raise self.grid.fault(
+                last_row,
+                f"the vintage {known} of {_called(heading)} is dated before its own data, which "
+                f"reach {newest}; give the true day with --vintage",
             )
-    return np.delete(kept, repeats + 1)
+        months, totals, complete = frequency.by_month(days, values, how)
+        for month in months[~complete].tolist():
+            self.notices["left out months that are not complete: %s"][month_name(month)] = None
+        return Found(heading.over(months[complete], totals[complete]), self.grid.place(last_row))
+
+    def _tidy(
+        self,
+        heading: Heading,
+        positions: IntArray,
+        times: IntArray,
+        months: IntArray,
+        days: IntArray,
+        values: FloatArray,
+    ) -> IntArray:
+        """Which of them to keep: in order of time, and without harmless repeats."""
+        if (np.diff(times) > 0).all():
+            return np.arange(len(times))
+        kept = np.argsort(times, kind="stable")
+        repeats = np.flatnonzero(np.diff(times[kept]) == 0)
+        earlier, later = kept[repeats], kept[repeats + 1]
+        other_day = (days[earlier] != days[later]) & (days[earlier] > 0) & (days[later] > 0)
+        for clashes, advice in (
+            (
+                other_day,
+                "on another day; for daily or weekly data give --aggregate mean, sum or last, "
+                "or else see --date-order",
+            ),
+            (
+                values[earlier] != values[later],
+                "and it differs; remove one, or name the columns that tell them apart with "
+                "--key-columns",
+            ),
+        ):
+            if clashes.any():
+                first, second = earlier[clashes][0], later[clashes][0]
+                raise self.grid.fault(
+                    self.rows[positions[second]],
+                    f"{_called(heading)} already has a value for {month_name(months[first])} "
+                    f"in {self.grid.row_name(self.rows[positions[first]])}, {advice}",
+                )
+        return np.delete(kept, repeats + 1)
+
+    @cached_property
+    def _all_months(self) -> IntArray:
+        return np.unique(self.periods.months)
+
+    def from_first_months(self, found: list[Found]) -> list[Found]:
+        """Moves quarters, half-years and years to their start, alike in all of a series' vintages."""
+        histories: dict[str, list[IntArray]] = defaultdict(list)
+        for vintage, _ in found:
+            histories[vintage.series_id].append(vintage.months)
+        shifts = {}
+        for name, all_months in histories.items():
+            last = all_months[-1]
+            if len(last) < 2 or last[-1] - last[-2] > 1:
+                months = np.unique(np.concatenate(all_months))
+                shifts[name] = frequency.months_late(months, self._all_months)
+        return [
+            Found(replace(each.vintage, months=each.vintage.months - shift), each.place)
+            if (shift := shifts.get(each.vintage.series_id))
+            else each
+            for each in found
+        ]
 
 
-def from_first_months(found: list[Found], periods: Periods) -> list[Found]:
-    """Moves quarters, half-years and years that are dated by their last day to their start."""
-    if not (periods.days >= 28).all():
-        return found
-    histories: dict[str, list[IntArray]] = {}
-    for vintage, _ in found:
-        histories.setdefault(vintage.series_id, []).append(vintage.months)
-    shifts = {}
-    for name, all_months in histories.items():
-        months = np.unique(np.concatenate(all_months))
-        step = spacing(months)
-        ends_spans = len(months) > 2 and step in (3, 6, 12) and months[0] % step == step - 1
-        shifts[name] = step - 1 if ends_spans else 0
-    return [
-        Found(replace(vintage, months=vintage.months - shifts[vintage.series_id]), place)
-        for vintage, place in found
-    ]
+def _called(heading: Heading) -> str:
+    return heading.series_id or "the series"

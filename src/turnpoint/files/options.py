@@ -27,6 +27,10 @@ class ReadOptions(Settings):
     aggregate: Literal["mean", "sum", "last"] | None = None
     """Turns daily or weekly values into complete months."""
 
+    @property
+    def gives_layout(self) -> bool:
+        return any((self.header_row, self.period_column, self.key_columns))
+
     @field_validator("period_column", mode="before")
     @classmethod
     def _number_as_text(cls, column: object) -> object:

@@ -2,57 +2,57 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from turnpoint.core.periods import first_day, month_number
+from turnpoint.files.parts import Part, is_whole_year, named_month, parse_part
 
 DateOrder = Literal["dmy", "mdy"]
 
 YEARS = range(1600, 2201)
 EXCEL_EPOCH = date(1899, 12, 30)
-MONTHS_IN = {"m": 1, "b": 2, "q": 3, "t": 3, "s": 6, "h": 6, "a": 12}
-"""By the letter in `2008-Q3`: B is two months, T a French quarter, S and H half a year."""
-
-MONTH_NAMES = (
-    "january janvier januar janner enero gennaio",
-    "february fevrier februar febrero febbraio",
-    "march mars marz mrz marzo",
-    "april avril abril aprile",
-    "may mai mayo maggio",
-    "june juin juni junio giugno",
-    "july juillet juli julio luglio",
-    "august aout agosto",
-    "september septembre septiembre settembre",
-    "october octobre oktober octubre ottobre",
-    "november novembre noviembre",
-    "december decembre dezember diciembre dicembre",
-)
 
 CLOCK = re.compile(r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d(:?\d\d)?)?$")
 YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)")
 DECIMAL_YEAR = re.compile(r"(\d{4})[.,](\d+)(?:e0)?")
 EXCEL_SERIAL = re.compile(r"(-?\d{1,5})(?:[.,]0+)?")
 
+FOOTNOTE = re.compile(
+    r"( ?([(\[][\w, ]{1,16}[)\]]|[*†]+)| \d\)| ?[pre]\)|(?<=\d) ?[pref]|(?<=\w) [pr])+$"
+)
+YEAR_ALONE = re.compile(r"(?:yr?|cy|fy|year) ?(\d{4})|(\d{4}) ?(?:年|\u1102\u1167\u11ab|jj00|\.)?")
+FISCAL_YEAR = re.compile(r"(?:fy ?)?(\d{4}) ?[-/] ?(\d{4}|\d\d)")
+NUMBERED_PART = re.compile(r"(1[6-9]\d\d|2[01]\d\d)(?:[-/:_., ]0?|0)?([1-4])(?:e0)?")
+"""`2008.1` or `2008:01`, which is a quarter in a column that never counts past 4."""
+
 _YEAR, _SHORT_YEAR, _DAY = r"(?P<year>\d{4})", r"(?P<year>\d{4}|\d\d)", r"(?P<day>\d\d?)"
-_NUMBER, _UNIT, _GAP = r"(?P<number>\d\d?)", r"(?P<unit>[mbqtsha])", r"[-/:_., ]*"
+_NUMBER, _GAP = r"(?P<number>\d\d?)", r"(?:[-/:_., ]*| de | of )"
 _NAME, _ORDINAL = r"(?P<name>[a-z]{3,})", r"(?:st|nd|rd|th|er)?"
 SPELLINGS = [
     re.compile(pattern)
     for pattern in (
         rf"{_YEAR}[-/.]{_NUMBER}[-/.]{_DAY}",
-        rf"{_YEAR}[-/:_ ]{_NUMBER}",
+        rf"{_YEAR}(?:[-/:_ ]|\. | ?[-/] ){_NUMBER}",
         rf"{_YEAR}(?P<number>\d\d)(?P<day>\d\d)?(?:\.0+)?",
-        rf"{_YEAR}{_GAP}{_UNIT} ?{_NUMBER}",
-        rf"{_YEAR}{_GAP}(?P<number>\d)(?P<unit>[qt])",
-        rf"{_UNIT}{_NUMBER}[-/:_ ]+{_SHORT_YEAR}",
-        rf"(?P<number>\d)(?P<unit>[qt]){_GAP}{_SHORT_YEAR}",
-        rf"{_NUMBER}[-/.]{_YEAR}",
-        rf"{_NAME}{_GAP}{_SHORT_YEAR}",
-        rf"{_YEAR}{_GAP}{_NAME}\.?(?:{_GAP}{_DAY})?",
-        rf"{_DAY}{_ORDINAL}{_GAP}{_NAME}{_GAP}{_SHORT_YEAR}",
-        rf"{_NAME}{_GAP}{_DAY}{_ORDINAL}[-/, ]+{_SHORT_YEAR}",
+        rf"{_YEAR}年 ?{_NUMBER}月 ?{_DAY}日",
+        rf"{_NUMBER}[-/. ]{_YEAR}",
+        rf"{_NAME}{_GAP}'?{_SHORT_YEAR}",
+        rf"{_YEAR}{_GAP}{_NAME}\.?{_GAP}{_DAY}",
+        rf"(?:[a-z]+,? )?{_DAY}{_ORDINAL}{_GAP}{_NAME}{_GAP}{_SHORT_YEAR}",
+        rf"(?:[a-z]+,? )?{_NAME}{_GAP}{_DAY}{_ORDINAL}[-/, ]+{_SHORT_YEAR}",
+    )
+]
+YEAR_AND_PART = [
+    re.compile(pattern)
+    for pattern in (
+        rf"{_YEAR}(?:年|\u1102\u1167\u11ab)?[-/:_., ]*(?P<part>.+)",
+        rf"(?P<part>.+?){_GAP}{_YEAR}",
+        r"(?P<part>[qt]\d[-/:_ ]+|\d[qt][-/:_., ]*)'?(?P<year>\d\d)",
+        r"(?P<part>[mbsh]\d\d?)[-/:_ ]+(?P<year>\d\d)",
+        r"(?P<year>\d\d)[-:]?(?P<part>q\d)",
     )
 ]
 
@@ -82,18 +82,23 @@ def parse_period(text: str) -> int:
 @lru_cache(maxsize=16_384)
 def parse_stamp(text: str, order: DateOrder | None = None) -> Stamp:
     plain = simplify(text)
-    try:
-        stamp = _spelled_out(plain) or _year_last(plain, order) or _number(plain)
-    except ValueError:
-        stamp = None
-    if stamp is None:
-        raise ValueError(f"{text!r} is not a period")
-    return stamp
+    for spelling in dict.fromkeys([plain, FOOTNOTE.sub("", plain)]):
+        with suppress(ValueError):
+            if stamp := (
+                _number(spelling)
+                or _spelled_out(spelling)
+                or _year_last(spelling, order)
+                or _year_and_part(spelling)
+            ):
+                return stamp
+    raise ValueError(f"{text!r} is not a period")
 
 
 @lru_cache(maxsize=16_384)
 def simplify(text: str) -> str:
     """In lower case, without accents, typographic dashes, surplus spaces or a time of day."""
+    if text.isascii():
+        return CLOCK.sub("", " ".join(text.lower().split()))
     plain = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKD", text.lower()))
     plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
     return CLOCK.sub("", " ".join(plain.split()))
@@ -101,7 +106,11 @@ def simplify(text: str) -> str:
 
 @lru_cache(maxsize=16_384)
 def is_period(text: str) -> bool:
-    """Whether `text` is a period in either date order."""
+    """Whether `text` is a period in either date order, or in the company of others like it."""
+    if len(text) > 60 or not re.search(r"\d\d", text):
+        return False
+    if fiscal_year(text) or NUMBERED_PART.fullmatch(text):
+        return True
     for order in ("dmy", "mdy"):
         try:
             parse_stamp(text, order)
@@ -116,6 +125,13 @@ def year_last_parts(text: str) -> tuple[int, int, int] | None:
     """The three numbers of a date such as 1/2/2008, which may have the day or the month first."""
     match = YEAR_LAST.fullmatch(simplify(text))
     return (int(match[1]), int(match[2]), full_year(match[3])) if match else None
+
+
+def fiscal_year(text: str) -> int | None:
+    """The first year of `2008-09` or `2008/2009`, taken as a span of two."""
+    match = FISCAL_YEAR.fullmatch(FOOTNOTE.sub("", simplify(text)))
+    follows = match and int(match[1]) in YEARS and str(int(match[1]) + 1).endswith(match[2])
+    return int(match[1]) if match and follows else None
 
 
 def full_year(digits: str) -> int:
@@ -151,20 +167,20 @@ def _spelled_out(plain: str) -> Stamp | None:
     for spelling in SPELLINGS:
         if match := spelling.fullmatch(plain):
             parts = match.groupdict()
-            number = _named_month(parts["name"]) if "name" in parts else int(parts["number"])
-            length = MONTHS_IN[parts.get("unit", "m")]
-            day = int(parts["day"]) if parts.get("day") else None
-            return _stamp(full_year(parts["year"]), (number - 1) * length + 1, day, length)
+            if month := named_month(parts["name"]) if "name" in parts else int(parts["number"]):
+                day = int(parts["day"]) if parts.get("day") else None
+                return _stamp(full_year(parts["year"]), month, day)
     return None
 
 
-def _named_month(start: str) -> int:
-    (month,) = (
-        number
-        for number, names in enumerate(MONTH_NAMES, 1)
-        if any(name.startswith(start) for name in names.split())
-    )
-    return month
+def _year_and_part(plain: str) -> Stamp | None:
+    for spelling in YEAR_AND_PART:
+        if not (match := spelling.fullmatch(plain)):
+            continue
+        if part := Part(0, 12) if is_whole_year(match["part"]) else parse_part(match["part"]):
+            january = _stamp(full_year(match["year"]), 1).month
+            return Stamp(january + part.start, 0, part.length)
+    return None
 
 
 def _year_last(plain: str, order: DateOrder | None) -> Stamp | None:
@@ -179,8 +195,8 @@ def _year_last(plain: str, order: DateOrder | None) -> Stamp | None:
 
 
 def _number(plain: str) -> Stamp | None:
-    if re.fullmatch(r"\d{4}", plain):
-        return _stamp(int(plain), 1, length=12)
+    if match := YEAR_ALONE.fullmatch(plain):
+        return _stamp(int(match[1] or match[2]), 1, length=12)
     if match := DECIMAL_YEAR.fullmatch(plain):
         year, fraction = match.groups()
         if len(fraction) == 2 and 1 <= int(fraction) <= 12:

@@ -2,7 +2,9 @@
 
 import codecs
 import csv
+import logging
 import re
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from io import StringIO
 
@@ -11,7 +13,10 @@ from pyarrow import csv as arrow_csv
 
 from turnpoint.errors import ConfigError, DataError
 from turnpoint.files import limits
-from turnpoint.files.grid import TEXT, Grid, from_columns, from_rows
+from turnpoint.files.grid import TEXT, Grid, from_columns, from_rows, quoted
+from turnpoint.files.history import Found
+
+log = logging.getLogger(__name__)
 
 BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # Begins with UTF-16's mark, so it is tried first.
@@ -46,6 +51,29 @@ def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, bool]:
     return text, guessed
 
 
+def checked_for_guesses(name: str, found: Iterable[Found]) -> Iterator[Found]:
+    """For a file whose code page is unknown: an id must not depend on a doubtful guess."""
+    is_told = False
+    for each in found:
+        if not (series_id := each.vintage.series_id).isascii():
+            cause = f"{name}: is not UTF-8, so the name {quoted(series_id)} is a guess"
+            if not _is_western(series_id):
+                raise DataError(f"{cause}; say --encoding cp1252, or whichever code page it is in")
+            if not is_told:
+                log.warning("%s; if it is wrong, name the code page with --encoding", cause)
+            is_told = True
+        yield each
+
+
+def _is_western(name: str) -> bool:
+    """Whether its accents stand among plain letters as in French, German, Spanish or Portuguese.
+
+    Other scripts turn into runs of accents, and other Latin code pages into rarer signs.
+    """
+    known = re.fullmatch(r"[ -~áàâãäçéèêëíîïñóôõöúùûüßºª°€£–’]*", name.lower())
+    return bool(known) and not re.search(r"[^ -~]{3}|(?<![a-zA-Z])[^ -~]{2}(?![a-zA-Z])", name)
+
+
 def _marked_encoding(content: bytes) -> str | None:
     return next((name for mark, name in BYTE_ORDER_MARKS if content.startswith(mark)), None)
 
@@ -59,8 +87,8 @@ def _evident_encoding(content: bytes) -> str | None:
     return declared[1].decode() if declared else None
 
 
-def split(name: str, text: str) -> Grid:
-    delimiter = _delimiter(text[:SAMPLE])
+def split(name: str, text: str, delimiter: str | None = None) -> Grid:
+    delimiter = delimiter or _delimiter(text[:SAMPLE])
     if len(text) > limits.MAX_CELLS:
         limits.check_cells(name, text.count(delimiter) + text.count("\n"))
     return split_quickly(name, text, delimiter) or split_patiently(name, text, delimiter)

@@ -1,72 +1,26 @@
 """Reads the numbers of a table exactly, under one decimal mark for the whole file."""
 
 import logging
-import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Literal
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from turnpoint.core.arrays import FloatArray, IntArray
-from turnpoint.files.grid import TEXT, distinct, quoted
+from turnpoint.errors import DataError
+from turnpoint.files.figures import is_figure, parse_number
+from turnpoint.files.grid import TEXT, Coded, distinct, quoted
 from turnpoint.files.table import Table
 
 log = logging.getLogger(__name__)
 
-MISSING = frozenset(
-    ["", ".", "..", "...", "…", ":", "-", "--", "na", "n/a", "n.a.", "nd", "n.d.", "nan", "null"]
-) | {"none", "<na>", "#n/a", "#n/a n/a", "#nv", "\\n"}
-PLAIN_SIGNS = str.maketrans("\u2212\u2013\u2014\u00a0\u202f\u2009'\u2019", "---     ")
-FIRST_FIGURE = re.compile(r"\W*\d")
-WITH_EXPONENT = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)e[-+]?\d+", re.ASCII)
-GRAMMAR = {
-    mark: re.compile(
-        rf"[-+]?(?=[{mark}]?\d)(\d*|[1-9]\d?\d?(?:([ {other}])\d{{3}})(?:\2\d{{3}})*"
-        rf"|[1-9]\d?(?:[{other}]\d\d)+[{other}]\d{{3}})([{mark}]\d*)?",  # Or lakhs: 1,37,318.
-        re.ASCII,
-    )
-    for mark, other in (".,", ",.")
-}
+Mark = Literal[".", ","]
 
-
-def parse_number(text: str, mark: str) -> float | None:
-    """The value under that decimal mark: NaN if missing, None if `text` is no such number."""
-    text = text.translate(PLAIN_SIGNS).lower()
-    if text in MISSING:
-        return math.nan
-    if text.startswith("(") and text.endswith(")"):
-        text = f"-{text[1:-1]}"
-    if GRAMMAR[mark].fullmatch(text):
-        text = text.replace(" ", "").replace("," if mark == "." else ".", "")
-    elif not WITH_EXPONENT.fullmatch(text):
-        return None
-    value = float(text.replace(",", "."))
-    return value if math.isfinite(value) else None
-
-
-def without_words(table: Table, columns: Sequence[int]) -> list[int]:
-    """Those that are not columns of flags or notes."""
-    grid, top = table.grid, table.rows[0]
-    first_rows = top + grid.filled[:, top:].argmax(axis=1)
-    firsts = grid.cells.take(np.arange(grid.width) * grid.height + first_rows).to_pylist()
-    kept = []
-    for column in columns:
-        if FIRST_FIGURE.match(firsts[column]) or not _holds_only_words(table, column):
-            kept.append(column)
-        else:
-            title = quoted(table.header[column])
-            log.warning("%s: left out the column %s, which has no numbers", grid.name, title)
-    return kept
-
-
-def _holds_only_words(table: Table, column: int) -> bool:
-    texts = pc.unique(table.cells([column])).to_pylist()
-    if any(map(FIRST_FIGURE.match, texts)):
-        return False
-    return any(parse_number(text, ".") is None for text in texts)
+GRADE = re.compile(r"\d[ACD]$")
 
 
 def read_numbers(
@@ -78,11 +32,21 @@ def read_numbers(
     """
     cells = table.grid.take(columns, rows)
     values = None
-    if decimal == "." or (decimal is None and table.grid.delimiter == ","):
+    is_typed = table.grid.delimiter is None and _is_typed(cells)
+    if decimal == "." or is_typed or (decimal is None and table.grid.delimiter == ","):
         values = convert_quickly(cells)
     if values is None:
-        values = _convert_patiently(table, cells, rows, decimal or _decimal_mark(table))
+        mark = decimal or evident_mark(table) or _likely_mark(table)
+        values = convert_quickly(cells) if mark == "." else None
+    if values is None:
+        values = _convert_patiently(table, columns, rows, mark)
     return values.reshape(len(columns), len(rows))
+
+
+def _is_typed(cells: pa.Array) -> bool:
+    """No cell has a point without the exponent that marks a stored number."""
+    untyped = pc.and_not(pc.match_substring(cells, "."), pc.match_substring(cells, "e"))
+    return not pc.any(untyped).as_py()
 
 
 def convert_quickly(cells: pa.Array) -> FloatArray | None:
@@ -98,35 +62,62 @@ def convert_quickly(cells: pa.Array) -> FloatArray | None:
     return None
 
 
-def _convert_patiently(table: Table, cells: pa.Array, rows: IntArray, mark: str) -> FloatArray:
-    texts, codes = distinct(cells)
+def _convert_patiently(
+    table: Table, columns: Sequence[int], rows: IntArray, mark: str
+) -> FloatArray:
+    texts, codes = distinct(table.grid.take(columns, rows))
+    if any(text.endswith("%") for text in texts):
+        texts = _without_percent_signs(table, Coded(texts, codes), len(columns))
+    if any(GRADE.search(text) for text in texts):  # Among grades of quality, B is no billion.
+        texts = [text.removesuffix("B") for text in texts]
     values = [parse_number(text, mark) for text in texts]
     if None in values:
         text = texts[bad := values.index(None)]
-        row = rows[np.argmax(codes == bad) % len(rows)]
+        column, row = divmod(int(np.argmax(codes == bad)), len(rows))
         if parse_number(text, "," if mark == "." else ".") is None:
             cause = "is not a number; correct it, or leave it blank"
         else:
             cause = f"is not a number with {mark!r} as the decimal mark; see --decimal"
-        raise table.grid.fault(row, f"{quoted(text)} {cause}")
+        line = f", {table.grid.column_name(columns[column])}" if table.grid.is_turned else ""
+        raise DataError(f"{table.grid.place(rows[row])}{line}: {quoted(text)} {cause}")
     return np.array(values, dtype=np.float64)[codes]
 
 
-def _decimal_mark(table: Table) -> str:
-    """The mark that the numbers themselves show: 1.5 and 1,234,567 do, 1,234 does not."""
-    texts, codes = distinct(table.cells(table.columns))
-    votes = {".": 0, ",": 0}
-    doubtful = []
-    for code, text in enumerate(texts):
-        if ("." in text or "," in text) and not text.endswith("e0"):
-            point, comma = parse_number(text, "."), parse_number(text, ",")
-            if (point is None) != (comma is None):
-                votes["," if point is None else "."] += 1
-            elif point is not None and point != comma and not math.isnan(point):
-                doubtful.append(code)
-    if any(votes.values()) or not doubtful:
-        return "," if votes[","] > votes["."] else "."
+def _without_percent_signs(table: Table, cells: Coded, width: int) -> list[str]:
+    """Only if no column mixes 5% with bare numbers, which could mean 5 or 0.05."""
+    signed = cells.where(lambda text: text.endswith("%")).reshape(width, -1)
+    bare = cells.where(is_figure).reshape(width, -1) & ~signed
+    if (signed.any(axis=1) & bare.any(axis=1)).any():
+        return cells.texts
+    log.warning("%s: read percentages as they are written, so that 5%% is 5", table.grid.name)
+    return [text.removesuffix("%") for text in cells.texts]
 
+
+def evident_mark(table: Table) -> Mark | None:
+    """The mark that the numbers themselves show: 1.5 and 1,234,567 do, 1,234 does not."""
+    votes = {".": 0, ",": 0}
+    for text in pc.unique(table.cells(table.columns)).to_pylist():
+        point, comma = _readings(text)
+        if (point is None) != (comma is None):
+            votes["," if point is None else "."] += 1
+            if abs(votes["."] - votes[","]) > 1000:
+                break
+    return None if not any(votes.values()) else "," if votes[","] > votes["."] else "."
+
+
+def _readings(text: str) -> tuple[float | None, float | None]:
+    """Under a decimal point and a decimal comma, if those could differ."""
+    if ("." not in text and "," not in text) or text.endswith("e0") or not is_figure(text):
+        return None, None
+    return parse_number(text.removesuffix("%"), "."), parse_number(text.removesuffix("%"), ",")
+
+
+def _likely_mark(table: Table) -> Mark:
+    """For numbers that show none, the mark that the delimiter suggests."""
+    texts, codes = distinct(table.cells(table.columns))
+    doubtful = [code for code, text in enumerate(texts) if len(set(_readings(text))) > 1]
+    if not doubtful:
+        return "."
     text = texts[doubtful[0]]
     row = table.rows[np.argmax(codes == doubtful[0]) % len(table.rows)]
     has_points = any("." in texts[code] for code in doubtful)
@@ -136,7 +127,7 @@ def _decimal_mark(table: Table) -> str:
     if table.grid.delimiter == "," and not has_commas:
         return "."
     if not has_points and table.grid.delimiter == ",":
-        mark = "."
+        mark: Mark = "."
     elif not has_points and table.grid.delimiter == ";" and not any(map(str.isdigit, texts)):
         mark = ","
     else:

@@ -1,6 +1,6 @@
 """Tables with a row for each period, and a column for each series or for each vintage."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -12,32 +12,28 @@ from turnpoint.core.vintage import Vintage
 from turnpoint.errors import DataError
 from turnpoint.files import dates
 from turnpoint.files.formats import fred_md
-from turnpoint.files.headings import Heading, mend_year, read_headings
-from turnpoint.files.history import Found, from_first_months, series_id, tidy
-from turnpoint.files.options import ReadOptions
-from turnpoint.files.periods import is_period
-from turnpoint.files.table import Table, plain
-from turnpoint.files.values import read_numbers, without_words
+from turnpoint.files.headings import mend_year, read_headings
+from turnpoint.files.history import Found, Heading, Histories
+from turnpoint.files.reading import Reading
+from turnpoint.files.table import Table
+from turnpoint.files.values import read_numbers
+from turnpoint.files.words import plain
 
 
-def read_wide(table: Table, options: ReadOptions, only: Collection[str] | None) -> list[Found]:
-    if sum(is_period(f"{table.header[column]} 2000") for column in table.columns) in (4, 12):
-        raise table.header_fault("months or quarters run across the page; give each its own row")
-    periods = dates.read_periods(table, options.date_order)
-    table = replace(table, columns=without_words(table, table.columns))
-    headings = read_headings(table, options.date_order, periods.order)
-    found = list(_histories(table, periods, headings, options, only))
+def read_wide(table: Table, periods: dates.Periods, reading: Reading) -> list[Found]:
+    headings = read_headings(table, reading.options.date_order, periods)
+    histories = Histories(table.grid, table.rows, periods, reading)
+    found = list(_histories(table, histories, headings))
+    histories.report()
     _refuse_changes_only(table, [vintage for vintage, _ in found])
-    return from_first_months(found, periods)
+    return histories.from_first_months(found)
 
 
-def read_fred_database(
-    name: str, table: Table, options: ReadOptions, only: Collection[str] | None
-) -> list[Found]:
+def read_fred_database(name: str, table: Table, reading: Reading) -> list[Found]:
     """FRED-MD or FRED-QD, whose vintage is in the file's name."""
     _check_alignment(table)
-    table = replace(table, columns=without_words(table, table.columns))
-    periods = dates.read_periods(table, options.date_order, usual="mdy")
+    grid, order = table.grid, reading.options.date_order
+    periods = dates.read_periods(grid, table.rows, table.period_cells, order, usual="mdy")
     quarterly = "factors" in _code_rows(table) or (
         len(periods.months) > 2 and spacing(np.unique(periods.months)) == 3
     )
@@ -46,28 +42,28 @@ def read_fred_database(
     day = fred_md.vintage_in_name(name)
     source, rename = ("fred-qd", fred_md.quarterly_id) if quarterly else ("fred-md", str)
     headings = {
-        column: Heading(
-            rename(series_id(table.header[column])), source, day, month_only=day is not None
-        )
-        for column in table.columns
+        column: Heading(rename(own.id), source, day, month_only=day is not None)
+        for column, own in table.names.items()
     }
-    return list(_histories(table, periods, headings, options, only))
+    return list(_histories(table, Histories(grid, table.rows, periods, reading), headings))
 
 
 def _code_rows(table: Table) -> dict[str, int]:
     """The rows `transform` and `factors` that FRED-MD and FRED-QD have under their header."""
-    rows = range(table.header_row + 1, table.rows[0])
-    labels = {plain(table.grid.row(row)[table.period]): row for row in rows}
+    rows = range(table.header_row + 1, table.run.first)
+    labels = {plain(table.grid.cell(row, table.run.column)): row for row in rows}
     return {label: row for label, row in labels.items() if label in ("transform", "factors")}
 
 
 def is_fred_database(table: Table) -> bool:
-    return plain(table.header[table.period]) == "sasdate" or "transform" in _code_rows(table)
+    return plain(table.header[table.run.column]) == "sasdate" or "transform" in _code_rows(table)
 
 
 def _check_alignment(table: Table) -> None:
     """A header that has slipped would put every value under its neighbour's name."""
-    last = table.columns[-1]
+    last = max(column for column, title in enumerate(table.header) if title)
+    if not table.header[table.run.column] and "sasdate" in table.header:
+        raise table.header_fault("the header is shifted against its rows; mend it")
     if not table.grid.filled[last, table.header_row + 1 :].any() and _code_rows(table):
         raise table.header_fault(
             f"nothing stands under {table.header[last]}, so the header is shifted; "
@@ -75,42 +71,46 @@ def _check_alignment(table: Table) -> None:
         )
 
 
-def _histories(
-    table: Table,
-    periods: dates.Periods,
-    headings: dict[int, Heading],
-    options: ReadOptions,
-    only: Collection[str] | None,
-) -> Iterator[Found]:
+def _histories(table: Table, histories: Histories, headings: dict[int, Heading]) -> Iterator[Found]:
     """A blank column is passed over: it is a vintage yet to come, or a series left out."""
-    grid, rows = table.grid, table.rows
-    columns = [n for n in table.columns if only is None or headings[n].series_id in only]
-    values = read_numbers(table, columns, rows, options.decimal)
-    unrepeated = len(np.unique(periods.months)) == len(rows)
+    periods, reading = histories.periods, histories.reading
+    columns = [column for column, heading in headings.items() if reading.needs(heading.series_id)]
+    values = read_numbers(table, columns, table.rows, reading.options.decimal)
+    months = periods.months[periods.codes]
+    positions = np.arange(len(months))
+    is_tidy = (np.diff(months) > 0).all() and not periods.is_mixed
     shared: dict[bytes, tuple[IntArray, IntArray, str]] = {}
     seen: dict[Heading, FloatArray] = {}
     for column, cells, blanks in zip(columns, values, np.isnan(values), strict=True):
-        heading, pattern = headings[column], blanks.tobytes()
-        if not (unrepeated and pattern in shared):
-            kept = tidy(grid, heading.series_id, rows, periods.months, periods.days, cells)
-            place = grid.place(rows[kept[-1]]) if len(kept) else grid.name
-            shared[pattern] = kept, periods.months[kept], place
-        kept, months, place = shared[pattern]
+        if (pattern := blanks.tobytes()) not in shared:
+            kept = positions[~blanks]
+            place = table.grid.place(table.rows[kept[-1]]) if len(kept) else ""
+            shared[pattern] = kept, months[kept], place
+        kept, own_months, place = shared[pattern]
         if not len(kept):
             continue
-        heading = mend_year(table, column, headings, months[-1])
+        heading = mend_year(
+            table, column, headings, own_months[-1] if is_tidy else own_months.max()
+        )
         if heading in seen:
             _check_repeat(table, column, seen[heading], cells)
             continue
         seen[heading] = cells
-        name, source, day = heading.series_id, heading.source, heading.day
-        yield Found(Vintage(name, source, months, cells[kept], day, heading.month_only), place)
+        if (name := table.names[column]).title or name.units:
+            heading = heading._replace(title=name.title or None, units=name.units or None)
+        if not is_tidy:
+            yield from (
+                each for each in histories.of(heading, positions, cells) if each[0].months.size
+            )
+        elif reading.wants(heading.series_id):
+            yield Found(heading.over(own_months, cells[kept]), place)
 
 
 def _check_repeat(table: Table, column: int, first: FloatArray, second: FloatArray) -> None:
     if not np.array_equal(first, second, equal_nan=True):
         raise table.header_fault(
-            f"two columns are headed {table.header[column]} and they differ; remove or rename one"
+            f"two columns are headed {table.names[column].id} and they differ; remove or rename "
+            "one, or pick other series with --only"
         )
 
 

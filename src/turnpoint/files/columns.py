@@ -1,0 +1,74 @@
+"""Tells columns of figures from those of words and dates, and finds those that the user names."""
+
+import re
+from typing import Literal
+
+import numpy as np
+
+from turnpoint.core.arrays import IntArray
+from turnpoint.errors import DataError
+from turnpoint.files.figures import figures_in, is_figure, is_missing
+from turnpoint.files.grid import Grid, column_number, listed
+from turnpoint.files.runs import TITLE_ROWS, is_spelled
+from turnpoint.files.words import plain
+
+Kind = Literal["figures", "dates", "words", "empty"]
+
+PROBES = 5
+MOST_TEXTS = 500
+
+
+def kinds_of(grid: Grid, rows: IntArray) -> list[Kind]:
+    """Of each column, by most of its cells. A few rows settle most columns."""
+    probes = rows[np.linspace(0, len(rows) - 1, PROBES).astype(int)]
+    figures = figures_in(grid, range(grid.width), probes)
+    is_clear = figures.any(axis=1) & (figures == grid.filled[:, probes]).all(axis=1)
+    return [
+        "figures" if clear else _kind(grid, column, rows) for column, clear in enumerate(is_clear)
+    ]
+
+
+def _kind(grid: Grid, column: int, rows: IntArray) -> Kind:
+    texts, codes = grid.column(column, rows[grid.filled[column, rows]])
+    votes: dict[Kind, int] = {"figures": 0, "dates": 0, "words": 0}
+    step = max(len(texts) // MOST_TEXTS, 1)
+    for text, count in zip(texts[::step], np.bincount(codes)[::step].tolist(), strict=True):
+        if is_figure(text):
+            votes["figures"] += count
+        elif is_spelled(text):
+            votes["dates"] += count
+        elif not is_missing(text):
+            votes["words"] += count
+    if not any(votes.values()):
+        # F and X are signs of a missing value, but may as well be codes.
+        return "words" if any(len(text) == 1 and text.isalpha() for text in texts) else "empty"
+    # One word repeated among figures, such as "suppressed", must not hide them.
+    if votes["figures"] and sum(not is_figure(text) for text in texts[:MOST_TEXTS]) == 1:
+        return "figures"
+    return max(votes, key=lambda kind: votes[kind])
+
+
+def find_column(grid: Grid, name: str, flag: str, header_row: int | None) -> int:
+    """By its title, or else by its letter or its number from 1."""
+    name = name.strip()
+    is_position = re.fullmatch(r"[A-Z]{1,2}|\d{1,5}", name) is not None
+    titles: list[list[str]] = []
+    for row in range(min(grid.height, TITLE_ROWS)) if header_row is None else [header_row]:
+        cells = grid.row(row)
+        # A letter must not match a flag or a code among the data.
+        if is_position and header_row is None and any(map(is_figure, cells)):
+            break
+        titles.append(cells)
+    for same in (str, plain):
+        for cells in titles:
+            if found := [n for n, cell in enumerate(cells) if cell and same(cell) == same(name)]:
+                return found[0]
+    if re.fullmatch(r"[A-Za-z]{1,2}|\d{1,5}", name):
+        number = int(name) if name.isdecimal() else column_number(name.upper())
+        if 1 <= number <= grid.width:
+            return number - 1
+    header = max(titles[:30] or [grid.row(0)], key=lambda cells: sum(map(bool, cells)))
+    raise DataError(
+        f"{grid.name}: {flag} names no column {name!r}; give a letter, a number up to "
+        f"{grid.width}, or a title such as {listed([cell for cell in header if cell], 8)}"
+    )

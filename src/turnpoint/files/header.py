@@ -1,0 +1,111 @@
+"""Reads the rows above a block of figures: what each of them says about the columns."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from turnpoint.files import words
+from turnpoint.files.figures import is_figure, parse_number
+from turnpoint.files.grid import Grid
+from turnpoint.files.periods import is_period
+from turnpoint.files.runs import Run, is_spelled
+
+Role = Literal[
+    "titles", "id", "words", "traits", "units", "release", "dates", "counts", "figures", "other"
+]
+
+COMMENT = re.compile(r"#(?!N/A|NV$|[A-Z/0]+[!?]$|##+$)")
+"""Excel's errors begin with the same sign."""
+UNIT = re.compile(
+    r"\(.*\)|\[.*\]|.*\d{4}\)? ?= ?100.*|[(\[]?(in )?\(?(%|per ?cent(age)?|prozent|index|persons|number|anzahl"
+    r"|(thousand|million|billion)s?( of .*)?|(mio|mrd|mill|tsd)\.?( .*)?|[£$€] ?(m|bn|million)"
+    r"|'?000s?|1 ?000|eur|usd)[)\]]*",
+    re.I,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """A row of the header."""
+
+    row: int
+    label: str
+    role: Role
+    """`titles` is the row that also heads the periods, as `date,GDP` does. `traits` are
+    words that describe a series, such as its source."""
+    cells: list[str]
+    """One for each column of the grid."""
+
+
+def read_lines(grid: Grid, runs: Sequence[Run], columns: Sequence[int]) -> list[Line]:
+    """The rows above the runs that say anything about `columns`."""
+    run, lines = runs[0], []
+    is_paired = len(runs) > 1 and not grid.is_turned
+    if run.title_row is not None:
+        is_paired |= words.means(words.FIELD, grid.cell(run.title_row, columns[0]))
+    # Spaces part the words of notes as they part cells, so there only the header can be read.
+    top = (run.title_row or 0) if grid.delimiter == " " else 0
+    for row in range(top, run.first):
+        cells = [_title(cell) for cell in grid.row(row)]
+        for column in (each.column for each in runs if is_paired and row != run.title_row):
+            if column + 1 < grid.width and not cells[column + 1]:  # A name above its dates.
+                cells[column : column + 2] = "", cells[column]
+        texts = [cells[column] for column in columns if cells[column]]
+        if not texts or (row != run.title_row and COMMENT.match(cells[0])):
+            continue
+        beside = [cells[column] for column in run.columns]
+        if not grid.is_turned:
+            beside += cells[: columns[0]]
+        label = next(filter(None, beside), "")
+        role = "titles" if row == run.title_row else _role(label, texts)
+        if role == "words" and run.title_row is not None and words.plain(label) == "period":
+            role = "other"
+        if role == "counts" and _is_like_data(grid, run, cells, columns):
+            role = "figures"
+        lines.append(Line(row, label, role, cells))
+    return lines
+
+
+def _title(cell: str) -> str:
+    """pandas writes `Unnamed: 0` for a blank."""
+    return "" if cell.startswith("Unnamed: ") else cell
+
+
+def _role(label: str, texts: list[str]) -> Role:
+    def mostly(test: Callable[[str], object]) -> bool:
+        sample = texts[:: max(len(texts) // 50, 1)]
+        return 2 * sum(bool(test(text)) for text in sample) > len(sample)
+
+    if words.means(words.UNITS, label):
+        return "units"
+    if words.means(words.RELEASE, label):
+        return "release"
+    if words.means(words.TITLE, label):
+        return "words"
+    if words.describes(label):
+        if words.plain(label).startswith("line"):
+            return "counts"
+        return "other" if mostly(is_figure) or mostly(is_period) else "traits"
+    if words.means(words.ID, label):
+        return "other" if mostly(re.compile(r"\d\d?").fullmatch) else "id"
+    if mostly(is_spelled):
+        return "dates"
+    if mostly(str.isdecimal):
+        return "counts"
+    if mostly(is_figure):
+        return (
+            "other" if label.endswith(":") else "dates" if all(map(is_period, texts)) else "figures"
+        )
+    return "units" if mostly(UNIT.fullmatch) else "words"
+
+
+def _is_like_data(grid: Grid, run: Run, cells: list[str], columns: Sequence[int]) -> bool:
+    """Whole numbers are codes or line numbers, unless they are near the values under them."""
+    below = grid.row(run.first)
+    near = 0
+    for column in columns:
+        value = parse_number(below[column], ".") or parse_number(below[column], ",")
+        if value and cells[column].isdecimal() and not cells[column].startswith("0"):
+            near += 0.7 < int(cells[column]) / value < 1.4
+    return 2 * near > len(columns) and not grid.is_turned

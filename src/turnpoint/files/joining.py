@@ -1,0 +1,101 @@
+"""Makes whole periods of those that are spread over columns, or that name their year only once."""
+
+import re
+
+import numpy as np
+
+from turnpoint.files import words
+from turnpoint.files.grid import Coded, coded, combined
+from turnpoint.files.parts import Part, is_whole_year, parse_part
+from turnpoint.files.periods import FOOTNOTE, excel_day, is_period, parse_stamp, simplify
+
+ANNUAL_CODES = ("m13", "q05", "s03")
+"""The BLS numbers a year's average after its last part."""
+SERIAL = r"-?\d{1,5}"
+COUNT = re.compile(r"0?([1-9]|1[0-2])(?:\.0*)?")
+
+
+def part_in(text: str) -> Part | None:
+    """The part of a year that a cell names without its year."""
+    plain = FOOTNOTE.sub("", simplify(text))
+    return Part(0, 12) if plain in ANNUAL_CODES else parse_part(plain)
+
+
+def names_part(text: str) -> bool:
+    """The same, or a word for the whole year."""
+    return part_in(text) is not None or is_whole_year(FOOTNOTE.sub("", simplify(text)))
+
+
+def year_in(text: str) -> int | None:
+    """The year, if that is all that a cell says."""
+    try:
+        stamp = parse_stamp(text.removesuffix(".0")) if is_period(text) else None
+    except ValueError:
+        return None
+    return 1970 + stamp.month // 12 if stamp and stamp.length == 12 else None
+
+
+def from_serials(cells: Coded) -> Coded:
+    """Excel's days before 1927 have four digits or fewer, like years, but lie further apart."""
+    if not re.fullmatch(SERIAL, cells.texts[0] if cells.texts else ""):
+        return cells
+    days = sorted(int(text) for text in cells.texts if re.fullmatch(SERIAL, text))
+    steps = np.diff(days)
+    if days[0] >= 10_000 or not len(steps) or steps.min() < 28 or steps.max() > 366:
+        return cells
+    if len(days) < 6 and days[-1] < 10_000:
+        return cells
+    return cells.mapped(
+        lambda text: str(excel_day(int(text)).as_date()) if re.fullmatch(SERIAL, text) else text
+    )
+
+
+def carried(cells: Coded) -> Coded:
+    """`2008 Q1`, `Q2`, `Q3`: a part takes the year last named above it."""
+    if not any(part_in(text) for text in cells.texts if not is_period(text)):
+        return cells
+    year, texts = None, []
+    for text in (cells.texts[code] for code in cells.codes):
+        if is_period(text):
+            year = match[0] if (match := re.search(r"\d{4}", text)) else None
+        texts.append(f"{year} {text}" if year and not is_period(text) and part_in(text) else text)
+    return coded(texts)
+
+
+def joined(years: Coded, parts: Coded, title: str, days: Coded | None = None) -> Coded:
+    """A blank year is the one above. The `title` of the parts says what bare numbers count."""
+    counts = {int(match[1]) for text in parts.texts if (match := COUNT.fullmatch(text))}
+    title = words.plain(title)
+    if title in words.QUARTER_NAMES or (counts == {1, 2, 3, 4} and not title):
+        unit = "Q"
+    else:
+        unit = "M" if title in words.MONTH_NAMES else ""
+    has_part = parts.where(lambda text: names_part(text) or COUNT.fullmatch(text))
+    above = np.maximum.accumulate(np.where(years.where(bool), np.arange(len(has_part)), 0))
+    year_codes = np.where(has_part, years.codes[above], years.codes)
+    codes = combined(year_codes, parts.codes)
+    if days is not None:
+        codes = combined(codes, days.codes)
+    texts = []
+    for first in np.unique(codes, return_index=True)[1]:
+        text = _whole(years.texts[year_codes[first]], parts.at(first), unit)
+        texts.append(_on_day(text, days.at(first)) if days is not None else text)
+    return Coded(texts, codes).mapped(str)
+
+
+def _whole(year_text: str, part: str, unit: str) -> str:
+    if not part or (year := year_in(year_text)) is None:
+        return year_text or part
+    if count := COUNT.fullmatch(part):
+        return f"{year}-{unit}{count[1]}"
+    span = part_in(part)
+    if span.length == 12 if span else names_part(part):
+        return str(year)
+    return f"{year} {part}"
+
+
+def _on_day(month: str, day: str) -> str:
+    if not (day.isdecimal() and is_period(month)):
+        return month
+    years, months = divmod(parse_stamp(month).month, 12)
+    return f"{1970 + years}-{months + 1}-{day}"

@@ -1,0 +1,147 @@
+"""Reads a large long table piece by piece, keeping a few bytes of each row.
+
+The layout is found in the first piece. A table that is not long is read whole, like a small one.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from turnpoint.core.arrays import FloatArray, IntArray
+from turnpoint.errors import DataError
+from turnpoint.files import dates, limits, text
+from turnpoint.files.formats import PUBLISHERS
+from turnpoint.files.grid import Coded, Grid
+from turnpoint.files.history import Found
+from turnpoint.files.layout import find_tables
+from turnpoint.files.long import find_keys, read_long
+from turnpoint.files.pages import report_unused
+from turnpoint.files.reading import Reading
+from turnpoint.files.records import Records, find_roles, with_release_column
+from turnpoint.files.rows import data_rows
+from turnpoint.files.table import Table
+from turnpoint.files.values import evident_mark, read_numbers
+
+LARGE = 48 * limits.MEGABYTE
+PIECE = 8 * limits.MEGABYTE
+
+
+def read_path(path: Path, reading: Reading) -> Iterator[Found] | None:
+    try:
+        limits.check_size(str(path), size := path.stat().st_size, limits.MAX_FILE_BYTES)
+        if size < LARGE:
+            return None
+        with path.open("rb") as file:
+            return read(str(path), file, size, reading)
+    except OSError as error:
+        raise DataError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def read(name: str, file: BinaryIO, size: int, reading: Reading) -> Iterator[Found] | None:
+    """None unless it is a large long table. Done with `file` on return."""
+    if size < LARGE or b"\0" in (head := _piece(file)):
+        return None
+    decoded, is_guess = text.decode(name, head, reading.options.encoding)
+    if not reading.options.gives_layout and any(each.recognises(decoded) for each in PUBLISHERS):
+        return None
+    try:
+        (table,) = find_tables(text.split(name, decoded), reading.options)
+    except (DataError, ValueError):
+        return None
+    roles, grid = with_release_column(table, find_roles(table)), table.grid
+    is_simple = table.run.first == 1 and not grid.is_turned and grid.origins is None
+    has_codes = any(column in table.names for column in roles.labels if column != roles.series)
+    is_long = roles.series is not None or roles.vintage is not None or roles.labels
+    if not (is_simple and is_long) or (has_codes and len(roles.values) > 1):
+        return None
+
+    periods, columns = _Gathered(), {column: _Gathered() for column in roles.coded}
+    rows: list[IntArray] = []
+    values: dict[int, list[FloatArray]] = {column: [] for column in roles.values}
+    own = replace(table, names={column: table.names[column] for column in roles.values})
+    decimal = reading.options.decimal
+    for piece, guessed in _tables(own, file, reading):
+        is_guess |= guessed
+        rows.append((piece.rows + piece.grid.first_row - 1).astype(np.int32))
+        limits.check_cells(name, int(rows[-1][-1]) * grid.width)
+        periods.add(piece.period_cells)
+        for column, gathered in columns.items():
+            gathered.add(piece.grid.column(column, piece.rows))
+        if decimal is None and grid.delimiter != ",":  # One mark holds for the whole file.
+            decimal = evident_mark(piece)
+        for column, numbers in zip(
+            values, read_numbers(piece, roles.values, piece.rows, decimal), strict=True
+        ):
+            values[column].append(numbers)
+
+    records = Records(
+        np.concatenate(rows), periods.whole(), {n: g.whole() for n, g in columns.items()}
+    )
+    numbers = {column: np.concatenate(values.pop(column)) for column in roles.values}
+    keys = find_keys(table, roles, records)
+    report_unused(table, roles, keys.columns)
+    stamps = dates.read_periods(grid, records.rows, records.periods, reading.options.date_order)
+    found = read_long(own, roles, records, keys, stamps, lambda column, _: numbers[column], reading)
+    return _sound(name, found, is_guess, reading)
+
+
+def _sound(name: str, found: Iterator[Found], is_guess: bool, reading: Reading) -> Iterator[Found]:
+    is_empty = True
+    for each in text.checked_for_guesses(name, found) if is_guess else found:
+        is_empty = False
+        yield each
+    if is_empty and reading.only is None:
+        raise DataError(f"{name}: has periods but no values")
+
+
+def _piece(file: BinaryIO) -> bytes:
+    """Whole rows: it ends with a line, and not inside quotation marks."""
+    lines = [file.read(PIECE), file.readline()]
+    quotes = sum(line.count(b'"') for line in lines)
+    while quotes % 2 and (line := file.readline()):
+        lines.append(line)
+        quotes += line.count(b'"')
+    return b"".join(lines)
+
+
+def _tables(first: Table, file: BinaryIO, reading: Reading) -> Iterator[tuple[Table, bool]]:
+    """The table of each piece, and whether its encoding is a guess."""
+    yield first, False
+    name, width = first.grid.name, first.grid.width
+    delimiter, next_row = first.grid.delimiter or ",", first.grid.height + 1
+    # A row of blanks on top gives each piece the full width, and stands in for the header.
+    blanks = delimiter * (width - 1) + "\n"
+    while content := _piece(file):
+        decoded, is_guess = text.decode(name, content, reading.options.encoding)
+        grid = replace(text.split(name, blanks + decoded, delimiter), first_row=next_row - 1)
+        next_row += grid.height - 1
+        _check_width(grid, width)
+        is_plain = not reading.options.gives_layout
+        rows, cells = data_rows(grid, first.run, first.header, first.columns, False, is_plain)
+        if len(rows):
+            yield replace(first, grid=grid, rows=rows, period_cells=cells), is_guess
+
+
+def _check_width(grid: Grid, width: int) -> None:
+    if (beyond := np.flatnonzero(grid.filled[width:].any(axis=0))).size:
+        raise grid.fault(beyond[0], "has more cells than the header; quote those that hold commas")
+
+
+class _Gathered:
+    """One column over all pieces, with codes as narrow as its number of texts allows."""
+
+    def __init__(self) -> None:
+        self.known: dict[str, int] = {}
+        self.pieces: list[IntArray] = []
+
+    def add(self, cells: Coded) -> None:
+        codes = [self.known.setdefault(each, len(self.known)) for each in cells.texts]
+        kind = np.int16 if len(self.known) < 2**15 else np.int32
+        self.pieces.append(np.array(codes, dtype=kind)[cells.codes])
+
+    def whole(self) -> Coded:
+        codes, self.pieces = np.concatenate(self.pieces), []
+        return Coded(list(self.known), codes)

@@ -1,0 +1,183 @@
+"""Finds the tables on a page from its cells, whichever way their periods run."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from turnpoint.errors import DataError
+from turnpoint.files import dates, words
+from turnpoint.files.block import Guidance, tables_on
+from turnpoint.files.columns import find_column
+from turnpoint.files.figures import figures_in, is_figure
+from turnpoint.files.grid import Grid, quoted
+from turnpoint.files.options import ReadOptions
+from turnpoint.files.periods import is_period, parse_stamp
+from turnpoint.files.reshaping import blocks, by_month
+from turnpoint.files.runs import TITLE_ROWS, WINDOW, Run, find_run, period_titles, run_in
+from turnpoint.files.table import NoTableError, Table
+
+ACROSS_ROWS = 60
+"""Periods that run across must do so within this many rows."""
+
+
+def find_tables(grid: Grid, options: ReadOptions) -> Iterator[Table]:
+    header_row = 0 if grid.has_header else options.header_row and options.header_row - 1
+    if header_row is not None and header_row >= grid.height:
+        raise DataError(f"{grid.name}: --header-row is past the last row, {grid.height}")
+    keys = _key_columns(grid, options, header_row)
+    if options.period_column:
+        run = _given_run(grid, options.period_column, header_row)
+    else:
+        grid, run = _oriented(grid, header_row)
+    is_given = bool(options.period_column or options.header_row)
+    for section, block, own in blocks(grid, run):
+        guidance = Guidance(header_row if block is grid else None, keys, is_given)
+        if melted := by_month(block, own, keys):
+            block, own = melted
+            guidance = Guidance(0, None, is_given)
+        for table in tables_on(block, own, guidance):
+            yield replace(table, section=section)
+
+
+def _key_columns(grid: Grid, options: ReadOptions, header_row: int | None) -> list[int] | None:
+    if options.key_columns is None:
+        return None
+    if options.key_columns == ("none",):
+        return []
+    return [
+        column
+        for names in options.key_columns
+        for column in _columns(grid, names, "--key-columns", header_row)
+    ]
+
+
+def _columns(grid: Grid, names: str, flag: str, header_row: int | None) -> list[int]:
+    """Commas part several names, unless a title holds them."""
+    try:
+        return [find_column(grid, names, flag, header_row)]
+    except DataError:
+        if "," not in names:
+            raise
+    return [find_column(grid, name, flag, header_row) for name in names.split(",")]
+
+
+def _given_run(grid: Grid, names: str, header_row: int | None) -> Run:
+    columns = _columns(grid, names, "--period-column", header_row)
+    if len(columns) > 3:
+        raise DataError(f"{grid.name}: --period-column takes at most a year, a month and a day")
+    top = 0 if header_row is None else header_row + 1
+    if (run := run_in(grid, columns[0], top, is_given=True)) is None:
+        cells = grid.column(columns[0], np.arange(top, min(grid.height, top + TITLE_ROWS))).texts
+        cause = dates.not_a_period(next(filter(None, cells[1:] or cells), ""))
+        raise DataError(f"{grid.name}: {grid.column_name(columns[0])} holds no periods: {cause}")
+    if header_row is None:
+        titled = [row for row in range(run.first) if grid.cell(row, columns[0])]
+        titles = {words.plain(name) for name in names.split(",")} | set(words.PERIOD_NAMES)
+        named = [row for row in titled if words.plain(grid.cell(row, columns[0])) in titles]
+        header_row = named[-1] if named else None
+    run = replace(run, column=columns[0], title_row=header_row)
+    if len(columns) == 1:
+        return run
+    title = "" if header_row is None else grid.cell(header_row, columns[1])
+    is_known = words.plain(title) in (*words.MONTH_NAMES, *words.QUARTER_NAMES)
+    day = columns[2] if len(columns) > 2 else None
+    return replace(run, part=columns[1], part_title=title if is_known else "", day=day)
+
+
+def _oriented(grid: Grid, header_row: int | None) -> tuple[Grid, Run]:
+    """The grid with its periods running down, and their run."""
+    down = find_run(grid, header_row)
+    if down and header_row is not None:
+        down = replace(down, title_row=header_row)
+    if down and down.is_firm and not _has_dates_above(grid, down):
+        return grid, down
+    across = _across(grid, header_row)
+    if across and across.is_firm and (not down or _prefers_across(grid, down, across)):
+        return grid.turned(), across
+    if down is None:
+        raise _refusal(grid, header_row)
+    return grid, down
+
+
+def _across(grid: Grid, header_row: int | None) -> Run | None:
+    if not grid.height:
+        return None
+    if header_row is not None:
+        return run_in(grid.turned(header_row + ACROSS_ROWS), header_row, 0)
+    top = grid.turned(ACROSS_ROWS)
+    runs = [run for row in range(top.width) if (run := run_in(top, row, 0))]
+    runs = [run for run in runs if not any(map(_is_about_dates, grid.row(run.column)[: run.first]))]
+    counts = [sum(map(is_period, run.cells(top, np.arange(top.height)).texts)) for run in runs]
+    firm = [run for run, count in zip(runs, counts, strict=True) if run.is_firm and count > 1]
+    return (firm or runs or [None])[0]
+
+
+def _is_about_dates(label: str) -> bool:
+    patterns = (words.SPAN, words.RELEASE)
+    return words.plain(label) in ("start", "end", "dtlm") or any(
+        words.means(p, label) for p in patterns
+    )
+
+
+def _has_dates_above(grid: Grid, run: Run) -> bool:
+    tails = (grid.row(row)[-20:] for row in range(run.first + 1))
+    return any(
+        4 * sum(map(is_period, cells)) > max(sum(map(bool, cells)), 4)
+        for row, cells in enumerate(tails)
+        if row < run.first or not run.first
+    )
+
+
+def _prefers_across(grid: Grid, down: Run, across: Run) -> bool:
+    """Where both sides are dated, the vintages are on the side that is never the earlier."""
+    if not down.is_firm or (down.first == across.column and down.title_row is None):
+        return True
+    if across.column >= down.first:
+        return False
+    if down.column >= across.first and down.title_row is None:
+        return True  # Such as the last year that is no estimate.
+    rows = np.arange(down.first, min(grid.height, down.first + WINDOW))
+    columns = np.arange(across.first, min(grid.width, across.first + WINDOW))
+    row_texts = down.cells(grid, rows)
+    column_texts = across.cells(grid.turned(ACROSS_ROWS + across.column), columns)
+    row_months, column_months = (
+        np.array([_last_month(text) for text in cells.texts])[cells.codes]
+        for cells in (row_texts, column_texts)
+    )
+    figures = figures_in(grid, columns.tolist(), rows)
+    lead = np.subtract.outer(column_months, row_months)
+    is_ragged = (~figures & ~np.isnan(lead)).any()
+    if not is_ragged and down.title_row is None and is_figure(row_texts.at(0)):
+        return True  # Codes that look like years.
+    later, earlier = (lead[figures] > 0).sum(), (lead[figures] < 0).sum()
+    return bool(earlier > 20 * later and (is_ragged or down.title_row is None))
+
+
+def _last_month(text: str) -> float:
+    for order in ("dmy", "mdy"):
+        try:
+            stamp = parse_stamp(text, order)
+        except ValueError:
+            continue
+        return stamp.month + stamp.length - 1
+    return np.nan
+
+
+def _refusal(grid: Grid, header_row: int | None) -> DataError:
+    """Says what stands where periods were to be expected."""
+    filled = np.flatnonzero(grid.filled[:, :TITLE_ROWS].any(axis=0)).tolist()
+    titled = [row for row in filled if header_row in (None, row) and period_titles(grid.row(row))]
+    if titled and titled[-1] == filled[-1]:
+        return NoTableError(f"{grid.name}: has a header but no rows of data")
+    top = titled[0] if titled else header_row or -1
+    below = [row for row in filled if row > top and any(map(is_figure, grid.row(row)))]
+    if not below:
+        return NoTableError(f"{grid.name}: found no figures beside periods, down or across")
+    cells = grid.row(below[0])
+    if titled:
+        cause = dates.not_a_period(cells[period_titles(grid.row(titled[0]))[0]])
+    else:
+        cause = f"figures begin here, beside {quoted(cells[0])}, but no periods run down or across"
+    advice = "--period-column or --header-row says where they are"
+    return NoTableError(f"{grid.place(below[0])}: {cause} ({advice})")

@@ -1,0 +1,183 @@
+"""Names each column of figures, by as few rows of the header as tell the columns apart."""
+
+import logging
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from turnpoint.core.arrays import IntArray
+from turnpoint.files import words
+from turnpoint.files.grid import Grid, listed
+from turnpoint.files.header import Line
+
+log = logging.getLogger(__name__)
+
+CODE = re.compile(r"(?=.*[A-Z])(?=.*[\d@_.])[A-Z\d@_.$/:-]{4,}")
+SEPARATOR = "."
+NAMING = ("titles", "id", "code", "words", "dates", "release", "units", "traits", "counts")
+"""The roles of lines that can name a column, best first. A code is a word such as A191RX."""
+
+Parts = dict[int, tuple[Line, ...]]
+"""The lines that make up the name of each column."""
+
+
+class Name(NamedTuple):
+    id: str
+    """Blank if nothing stands above the column."""
+    vintage: str = ""
+    """The date that tells it from other columns of the same series."""
+    title: str = ""
+    units: str = ""
+    released: str = ""
+    """As the notes give it, which may not be clear."""
+    next_release: str = ""
+
+
+def series_id(cell: str) -> str:
+    """Without the `="…"` by which a CSV file stops Excel from dropping leading zeros."""
+    is_formula = cell.startswith('="') and cell.endswith('"')
+    return unicodedata.normalize("NFC", cell[2:-1] if is_formula else cell)
+
+
+def name_columns(
+    grid: Grid, rows: IntArray, lines: list[Line], columns: list[int]
+) -> tuple[dict[int, Name], list[Line]]:
+    """Also the lines that were used."""
+    if len(lines) == 1 and not grid.is_turned and lines[0].role not in ("figures", "release"):
+        return {column: Name(series_id(lines[0].cells[column])) for column in columns}, lines
+    spread = _spread(lines, columns[0], columns[-1])
+    candidates = _by_preference(grid, spread, columns)
+    if not candidates:
+        return {column: Name("") for column in columns}, []
+    used = [candidates[0]]
+    if grid.is_turned and used[0].role == "id":  # Such as a country's code and an indicator's.
+        used = [line for line in candidates if line.role == "id"]
+    parts = {column: tuple(used) for column in columns}
+    others = [line for line in (*candidates, *_sections(grid, lines, columns)) if line not in used]
+    for line in others:
+        if not (alike := _alike(grid, rows, parts, used[0])):
+            break
+        # A few repeats are no reason to lengthen every name.
+        extended = alike if line.role == "counts" or 3 * len(alike) < len(columns) else columns
+        trial = parts | {column: (*parts[column], line) for column in extended}
+        if _variety(trial) > _variety(parts):
+            parts = trial
+            used.append(line)
+    names = {column: _name(column, list(parts[column]), spread) for column in columns}
+    if len(lines) > 1 or grid.is_turned:
+        names |= _by_place(grid, names, _alike(grid, rows, parts, used[0]))
+    return names, used
+
+
+def _spread(lines: list[Line], start: int, last: int) -> list[Line]:
+    """A title over several columns is written once, and ends where one above it begins."""
+    spread: list[Line] = []
+    begins: set[int] = set()
+    for line in lines:
+        cells = list(line.cells)
+        if line.role in ("titles", "words", "id", "dates"):
+            lower = [each for each in lines if each.row > line.row and each.role in NAMING]
+            for column in range(start + 1, last + 1):
+                has_lower = any(each.cells[column] for each in lower)
+                if not cells[column] and has_lower and column not in begins:
+                    cells[column] = cells[column - 1]
+            begins |= {
+                column
+                for column in range(start + 1, last + 1)
+                if line.cells[column] and line.cells[column] != cells[column - 1]
+            }
+        spread.append(replace(line, cells=cells))
+    return spread
+
+
+def _by_preference(grid: Grid, lines: list[Line], columns: list[int]) -> list[Line]:
+    """The row that heads the periods, ids, then the nearest words. Constant rows come last."""
+    order = list(NAMING)
+    if not grid.is_turned and lines and lines[-1].role == "dates":
+        order.insert(0, order.pop(order.index("dates")))
+
+    def rank(line: Line) -> tuple[object, ...]:
+        texts = [line.cells[column] for column in columns]
+        is_constant = len(set(texts)) == 1 and (len(texts) > 1 and line.role != "id")
+        is_code = line.role == "words" and all(map(CODE.fullmatch, filter(None, texts)))
+        is_poor = line.role in ("release", "units", "traits", "counts")
+        is_sparse = 2 * sum(map(bool, texts)) <= len(texts) and line.role != "titles"
+        is_field = any(words.means(words.FIELD, text) for text in texts)
+        kind = order.index("code" if is_code else line.role)
+        return is_poor, is_sparse, is_field, is_constant and len(lines) > 1, kind, -line.row
+
+    return sorted((line for line in lines if line.role in order), key=rank)
+
+
+def _sections(grid: Grid, lines: list[Line], columns: list[int]) -> list[Line]:
+    """In a table with periods across, the headings that stand among the rows of figures."""
+    if not grid.is_turned:
+        return []
+    taken, cells, heading = set(columns), [], ""
+    for column in range(grid.width):
+        if column not in taken and column >= columns[0] - 1:
+            texts = (line.cells[column] for line in lines if line.cells[column] != line.label)
+            heading = next(filter(None, texts), heading)
+        cells.append(heading)
+    return [Line(-1, "", "words", cells)]
+
+
+def _keys(parts: Parts) -> dict[int, tuple[str, ...]]:
+    return {column: tuple(line.cells[column] for line in own) for column, own in parts.items()}
+
+
+def _variety(parts: Parts) -> int:
+    return len({key for key in _keys(parts).values() if any(key)})
+
+
+def _alike(grid: Grid, rows: IntArray, parts: Parts, first: Line) -> list[int]:
+    """The columns with no name of their own. One id twice over the same figures is no clash."""
+    keys = _keys(parts)
+    counts = Counter(keys.values())
+    alike = [column for column, key in keys.items() if counts[key] > 1 or not any(key)]
+    if not all(CODE.fullmatch(first.cells[column]) for column in alike) or first.role == "titles":
+        return alike
+    figures = {column: tuple(grid.take([column], rows).to_pylist()) for column in alike}
+    variants = Counter(key for key, _ in {(keys[column], figures[column]) for column in alike})
+    return [column for column in alike if variants[keys[column]] > 1]
+
+
+def _name(column: int, used: list[Line], lines: Sequence[Line]) -> Name:
+    def first(role: str, among: Sequence[Line]) -> str:
+        return next((line.cells[column] for line in among if line.role == role), "")
+
+    dating = [line for line in used if line.role in ("dates", "release")]
+    naming = [line for line in used if line not in dating] or dating[:1]
+    naming.sort(key=lambda line: (line.role == "counts", line.row))
+    texts = [series_id(line.cells[column]) for line in naming]
+    if len(lines) > 1 and naming[0].role != "titles":
+        texts = [" ".join(text.split()) for text in texts]
+    unused = [line for line in lines if line.role == "words" and line not in used]
+    titled = [line for line in unused if words.means(words.TITLE, line.label)]
+    # A note that holds a comma reaches into the first column of figures, and no further.
+    unused = [line for line in unused if not line.label or sum(map(bool, line.cells)) > 2]
+    title = ", ".join(dict.fromkeys(filter(None, (n.cells[column] for n in titled or unused[-2:]))))
+    return Name(
+        SEPARATOR.join(dict.fromkeys(filter(None, texts))),
+        next((line.cells[column] for line in dating if line not in naming), ""),
+        " ".join(title.split()),
+        first("units", lines),
+        first("release", lines),
+        next((n.cells[column] for n in lines if words.means(words.NEXT_RELEASE, n.label)), ""),
+    )
+
+
+def _by_place(grid: Grid, names: dict[int, Name], alike: list[int]) -> dict[int, Name]:
+    """The last resort, for a publisher's table that repeats a label."""
+    placed = {
+        column: name._replace(id=f"{name.id} ({grid.column_name(column)})")
+        for column in alike
+        if (name := names[column]).id and not name.id[0].isdigit()
+    }
+    if placed:
+        ids = listed([name.id for name in placed.values()])
+        log.warning("%s: some series share a name, so their place is added: %s", grid.name, ids)
+    return placed

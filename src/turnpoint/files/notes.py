@@ -1,0 +1,105 @@
+"""What the text around a table says of it: an id, a title, the units and the day of release."""
+
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from turnpoint.files import words
+from turnpoint.files.figures import is_figure
+from turnpoint.files.grid import Grid, quoted
+from turnpoint.files.periods import DateOrder, is_period, parse_stamp
+
+log = logging.getLogger(__name__)
+
+DAY = re.compile(
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|\d\d?\w{0,2}\.?[- ][^\W\d]{3,}\.?[- ]\d{4}"
+    r"|[^\W\d]{3,}\.? \d\d?\w{0,2},? \d{4}"
+)
+SERIES_ID = re.compile(r"series id|cdid")
+LABELLED = re.compile(r"([^\W\d][^\d:]{1,30}?)(?:: *| (?=\w+ \d\d?, \d{4}))(.+)")
+"""`Release date: 2026-07-20`, or `Data published May 30, 2024`."""
+
+
+@dataclass(frozen=True)
+class Notes:
+    series_id: str = ""
+    title: str = ""
+    units: str = ""
+    released: str = ""
+    next_release: str = ""
+
+
+def read_notes(grid: Grid, rows: list[int]) -> Notes:
+    """From those rows. A label shares a cell with its text, or has the cell before it."""
+    pairs = [pair for row in rows for pair in _pairs(grid, row)]
+
+    def first(pattern: re.Pattern[str]) -> str:
+        return next((text for label, text in pairs if words.means(pattern, label)), "")
+
+    days = {text for label, text in pairs if words.means(words.RELEASE, label)}
+    title = first(re.compile(r"(series )?title|dataset")) or next(
+        (text for label, text in pairs if not label and len(text) < 200), ""
+    )
+    released = days.pop() if len(days) == 1 else ""
+    return Notes(first(SERIES_ID), title, first(words.UNITS), released, first(words.NEXT_RELEASE))
+
+
+def _pairs(grid: Grid, row: int) -> Iterator[tuple[str, str]]:
+    cells = [" ".join(cell.split()) for cell in grid.row(row) if cell]
+    if grid.delimiter == " " and cells:
+        cells = [" ".join(cells)]
+    if len(cells) == 2 and re.search(r"[^\W\d] \d\d?$", cells[0]) and cells[1][:4].isdecimal():
+        cells = [", ".join(cells)]  # The comma of a date, left unquoted.
+    if len(cells) == 1:
+        for sentence in cells[0].split(" - ") if DAY.search(cells[0]) else cells:
+            if match := LABELLED.fullmatch(sentence):
+                yield match[1], match[2]
+            elif not (is_figure(sentence) or is_period(sentence)):
+                yield "", sentence
+    elif len(set(cells[1:])) == 1 or (len(cells) == 3 and not cells[1][:1].isdigit()):
+        yield cells[0], cells[-1]
+
+
+def rows_around(grid: Grid, first: int, last: int) -> list[int]:
+    """The filled rows before `first`, and the first few after `last`."""
+    filled = np.flatnonzero(grid.filled.any(axis=0))
+    return [*filled[filled < first].tolist(), *filled[filled > last][:20].tolist()]
+
+
+def release_day(
+    name: str, text: str, next_release: str, newest: date, order: DateOrder | None
+) -> date | None:
+    """The day in `text`, if it has just one reading that can be true. Too early is look-ahead.
+
+    `newest` is the first day on which the table's newest figure could have been out.
+    """
+    days = _readings(text, order)
+    if not days:
+        return None
+    possible = {day for day in days if newest <= day <= date.today()}
+    if following := _readings(next_release, order):
+        # Of two readings before the next release, the earlier would leave a gap of months.
+        possible = {max(fits)} if (fits := [d for d in possible if d <= max(following)]) else set()
+    if len(possible) == 1:
+        return possible.pop()
+    cause = "may have the day or the month first" if possible else "does not fit the data"
+    log.warning(
+        "%s: did not use the release date %s, which %s; give the day with --vintage",
+        *(name, quoted(text), cause),
+    )
+    return None
+
+
+def _readings(text: str, order: DateOrder | None) -> set[date]:
+    found = set()
+    if len(matches := DAY.findall(text)) == 1:
+        orders: tuple[DateOrder, ...] = ("dmy",) if "." in matches[0] else ("dmy", "mdy")
+        for each in (order,) if order else orders:
+            with suppress(ValueError):
+                found.add(parse_stamp(matches[0], each).as_date())
+    return found

@@ -1,0 +1,177 @@
+"""Reads all the tables of one page, with what its notes say about them."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from turnpoint.core.arrays import BoolArray, FloatArray
+from turnpoint.core.periods import first_day, last_day, period_length
+from turnpoint.files import dates, words
+from turnpoint.files.figures import figures_in
+from turnpoint.files.grid import Grid, combined, listed
+from turnpoint.files.history import Found
+from turnpoint.files.layout import find_tables
+from turnpoint.files.long import find_keys, read_long
+from turnpoint.files.names import SEPARATOR
+from turnpoint.files.notes import Notes, read_notes, release_day, rows_around
+from turnpoint.files.reading import Reading
+from turnpoint.files.records import Records, Roles, find_roles, report_left_out, with_release_column
+from turnpoint.files.table import Table
+from turnpoint.files.values import read_numbers
+from turnpoint.files.wide import is_fred_database, read_fred_database, read_wide
+
+log = logging.getLogger(__name__)
+
+
+def read_page(name: str, grid: Grid, reading: Reading) -> list[Found]:
+    tables = list(find_tables(grid, reading.options))
+    if len(tables) == 1 and is_fred_database(tables[0]):
+        return read_fred_database(name, tables[0], reading)
+    if len(tables) == 1:
+        return _read_table(grid, tables[0], reading)
+    everything = replace(reading, only=None, met=set())
+    found = _kept_apart(grid, [(each, _read_table(grid, each, everything)) for each in tables])
+    reading.met.update(vintage.series_id for vintage, _ in found)
+    return [each for each in found if reading.wants(each.vintage.series_id)]
+
+
+def _read_table(page: Grid, table: Table, reading: Reading) -> list[Found]:
+    grid = table.grid
+    periods = dates.read_periods(grid, table.rows, table.period_cells, reading.options.date_order)
+    if not table.run.is_firm and ((periods.days > 1) & (periods.days < 28)).any():
+        raise table.header_fault(
+            "the first column may hold values or days; if days, say --period-column"
+        )
+    notes = _notes(page, table)
+    roles = with_release_column(table, find_roles(table))
+    # Where the months are spelled apart from the years, the id is commonly in the notes.
+    if table.run.part is not None:
+        table = replace(table, noted_id=notes.series_id)
+    found = list(_read_figures(table, roles, periods, reading))
+    return _annotated(table, found, notes, reading)
+
+
+def _read_figures(
+    table: Table, roles: Roles, periods: dates.Periods, reading: Reading
+) -> Iterable[Found]:
+    records = Records.of(table, roles)
+    keys = find_keys(table, roles, records)
+    is_dated = roles.vintage is not None or roles.start is not None
+    titles = [words.plain(table.names[column].id) for column in roles.values]
+    is_bare = len(titles) == 1 and (
+        titles[0] in words.VALUE_NAMES
+        or (roles.labels and words.means(words.BARE_VALUE, titles[0]))
+    )
+    report_unused(table, roles, keys.columns)
+    table = replace(table, names={column: table.names[column] for column in roles.values})
+    if not (keys.columns or is_dated or is_bare):
+        return read_wide(table, periods, reading)
+
+    def numbers(column: int, wanted: BoolArray) -> FloatArray:
+        values = np.full(len(wanted), np.nan)
+        values[wanted] = read_numbers(table, [column], table.rows[wanted], reading.options.decimal)[
+            0
+        ]
+        return values
+
+    return read_long(table, roles, records, keys, periods, numbers, reading)
+
+
+def report_unused(table: Table, roles: Roles, keys: list[int]) -> None:
+    """Figures that vary are never dropped in silence. Words are, if they may be flags or labels."""
+    numeric = [n for n in (*roles.others, *roles.labels) if n in table.names and n not in keys]
+    series = np.zeros(len(table.rows), dtype=np.int64)
+    for column in keys if numeric else ():
+        series = combined(series, table.grid.column(column, table.rows).codes)
+    varying = [
+        column
+        for column in sorted(numeric)
+        if combined(series, table.grid.column(column, table.rows).codes).max() > series.max()
+    ]
+    report_left_out(table, varying, "whose figures are not the table's values")
+    if not (keys or table.grid.is_turned):
+        wordy = [n for n in table.labels if table.header[n] and n > table.columns[0]]
+        wordy = [n for n in wordy if n not in (roles.vintage, roles.start, roles.end)]
+        wordy = [n for n in wordy if not words.means(words.FLAG, table.header[n])]
+        report_left_out(table, wordy, "where there are no numbers")
+
+
+def _notes(page: Grid, table: Table) -> Notes:
+    grid = table.grid
+    if not grid.is_turned:
+        first, last = grid.origin(np.array([table.header_row, table.rows[-1]])).tolist()
+        rows = rows_around(page, first, last)
+        if table.section or len(grid.cells) != len(page.cells):
+            rows = _own_notes(page, rows, first)
+    else:
+        first = 0 if grid.origins is not None else table.run.column
+        rows = rows_around(page, first, page.height if not first else max(table.columns))
+    return read_notes(page, rows) if rows else Notes()
+
+
+def _own_notes(page: Grid, rows: list[int], first: int) -> list[int]:
+    """Those above a table, up to the figures of the table before it."""
+    above = np.array([row for row in rows if row < first], dtype=np.int64)
+    figures = figures_in(page, range(page.width), above).sum(axis=0) > 1
+    return above[above > above[figures].max(initial=-1)].tolist()
+
+
+def _annotated(table: Table, found: list[Found], notes: Notes, reading: Reading) -> list[Found]:
+    """With the page's title and units where they can only be a series' own, and its release day."""
+    released = {n.id: (n.released, n.next_release) for n in table.names.values() if n.released}
+    if notes == Notes() and not released:
+        return found
+    is_alone = len(table.names) == 1 and len({vintage.series_id for vintage, _ in found}) == 1
+    texts = [released.get(v.series_id, (notes.released, notes.next_release)) for v, _ in found]
+    newest: dict[tuple[str, str], int] = {}
+    for (vintage, _), text in zip(found, texts, strict=True):
+        if reading.vintage is None and vintage.day is None and len(vintage.months):
+            end = int(vintage.months[-1]) + period_length(vintage.months[-3:]) - 1
+            newest[text] = max(end, newest.get(text, end))
+    # A survey can be out within its month, but a month made of days only at its end.
+    earliest = last_day if reading.options.aggregate else first_day
+    days = {
+        text: release_day(table.grid.name, *text, earliest(month), reading.options.date_order)
+        for text, month in newest.items()
+    }
+    return [
+        Found(
+            replace(
+                vintage,
+                day=vintage.day or days.get(text),
+                title=vintage.title or (notes.title if is_alone else None) or None,
+                units=vintage.units or notes.units or None,
+            ),
+            place,
+        )
+        for (vintage, place), text in zip(found, texts, strict=True)
+    ]
+
+
+def _kept_apart(page: Grid, tables: list[tuple[Table, list[Found]]]) -> list[Found]:
+    """A name that a later table uses again gets that table's heading, or its place."""
+    taken: dict[tuple[str, date | None], str] = {}
+    kept, renamed = [], []
+    headings = Counter(table.section for table, _ in tables)
+    for table, found in tables:
+        grid = table.grid
+        place = f"{grid.column_name(table.run.column)}, {grid.row_name(table.rows[0])}"
+        suffix = table.section if table.section and headings[table.section] == 1 else place
+        for vintage, where in found:
+            digest = vintage.digest()
+            if (first := taken.get((vintage.series_id, vintage.day))) == digest:
+                continue
+            if first is not None:
+                name = SEPARATOR.join(filter(None, (vintage.series_id, suffix)))
+                vintage = replace(vintage, series_id=name)
+                renamed.append(name)
+            taken[vintage.series_id, vintage.day] = digest
+            kept.append(Found(vintage, where))
+    if renamed:
+        names = listed(list(dict.fromkeys(renamed)))
+        log.warning("%s: a later table repeats a name, and is stored as %s", page.name, names)
+    return kept

@@ -1,0 +1,28 @@
+"""What is asked of one reading of a file."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from datetime import date
+
+from turnpoint.files.frequency import SUFFIXES
+from turnpoint.files.options import ReadOptions
+
+
+@dataclass(frozen=True)
+class Reading:
+    options: ReadOptions
+    only: Collection[str] | None = None
+    vintage: date | None = None
+    """The user's day for the file, which takes the place of any in its notes."""
+    stem: str = ""
+    """What a series will be called if the file does not name it."""
+    met: set[str] = field(default_factory=set)
+    """The ids that the file was seen to hold, wanted or not."""
+
+    def wants(self, series_id: str) -> bool:
+        return self.only is None or series_id in self.only
+
+    def needs(self, series_id: str) -> bool:
+        """Whether to read a series: for itself, or for its longer periods."""
+        self.met.add(name := series_id or self.stem)
+        return self.wants(series_id) or any(self.wants(name + end) for end in SUFFIXES.values())

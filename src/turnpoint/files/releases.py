@@ -1,0 +1,89 @@
+"""Reads a column of vintage dates, and ALFRED's real-time periods."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from turnpoint.core.arrays import IntArray
+from turnpoint.errors import DataError
+from turnpoint.files import dates, limits
+from turnpoint.files.grid import Coded, quoted
+from turnpoint.files.history import Histories
+from turnpoint.files.periods import is_period
+
+STILL_VALID = ("", ".", "#N/A", "NaT")
+FOR_EVER = date.max.toordinal()
+
+
+@dataclass(frozen=True)
+class Releases:
+    """The vintage of each row of a table."""
+
+    days: IntArray
+    """Distinct and ascending, as ordinals; 0 if the file gives none."""
+    codes: IntArray
+    month_only: frozenset[int] = frozenset()
+
+    @classmethod
+    def read(
+        cls, histories: Histories, cells: Coded | None, open_ended: bool = False
+    ) -> "Releases":
+        if cells is None:
+            codes = np.zeros_like(histories.periods.codes)
+            return cls(np.array([FOR_EVER if open_ended else 0]), codes)
+        texts, codes = cells
+        dated = [text for text in texts if not (open_ended and _is_open(text))]
+
+        def fault(position: int, cause: str) -> DataError:
+            text = dated[position]
+            if not is_period(text):
+                cause = f"{quoted(text)} is no vintage date; write it like 2008-10-03 or 2008-10"
+            row = histories.rows[np.argmax(codes == texts.index(text))]
+            return histories.grid.fault(row, cause)
+
+        given = histories.reading.options.date_order
+        order = given or dates.evident_order(dated) or histories.periods.order
+        releases = [dates.release_day(stamp) for stamp in dates.read_stamps(dated, order, fault)]
+        ordinals = {text: day.toordinal() for text, (day, _) in zip(dated, releases, strict=True)}
+        days, merged = np.unique([ordinals.get(t, FOR_EVER) for t in texts], return_inverse=True)
+        month_only = frozenset(day.toordinal() for day, is_month in releases if is_month)
+        return cls(days, merged.astype(codes.dtype)[codes], month_only)
+
+    def at(self, positions: IntArray) -> IntArray:
+        return self.days[self.codes[positions]]
+
+
+def _is_open(end: str) -> bool:
+    # The last is 9999-12-31 as Excel counts it.
+    return end in STILL_VALID or "9999" in end or end == "2958465"
+
+
+def by_validity(
+    histories: Histories, positions: IntArray, releases: Releases, last_days: Releases
+) -> Iterator[tuple[int, IntArray]]:
+    """Each day on which a value of one series came or went, with the positions then valid."""
+    codes = histories.periods.codes[positions]
+    period = histories.periods.months[codes] * 32 + histories.periods.days[codes]
+    order = np.lexsort((releases.at(positions), period))
+    positions, period = positions[order], period[order]
+    starts, ends = releases.at(positions), last_days.at(positions)
+    ends[ends == last_days.days[-1]] = FOR_EVER  # The end of a download's window is no end.
+    if (ends < starts).any():
+        row = histories.rows[positions[np.argmax(ends < starts)]]
+        raise histories.grid.fault(row, "the real-time period ends before it starts")
+    ends = _until_replaced(period, starts, ends)
+    days = np.union1d(starts, ends[ends < FOR_EVER] + 1)
+    lives = np.searchsorted(days, ends, side="right") - np.searchsorted(days, starts)
+    limits.check_cells(histories.grid.name, int(lives.sum()))
+    for day in days.tolist():
+        yield day, positions[(starts <= day) & (day <= ends)]
+
+
+def _until_replaced(period: IntArray, starts: IntArray, ends: IntArray) -> IntArray:
+    """Closes an open row on the day before the next one for its period starts."""
+    key = (period - period.min()) * (FOR_EVER + 1) + starts
+    following = np.searchsorted(key, key, side="right").clip(max=len(key) - 1)
+    replaced = (period[following] == period) & (starts[following] > starts)
+    return np.where(replaced & (ends == FOR_EVER), starts[following] - 1, ends)

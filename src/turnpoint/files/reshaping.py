@@ -1,0 +1,121 @@
+"""Rearranges pages that hold one table under another, or a year on each row."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from turnpoint.files import words
+from turnpoint.files.figures import figures_in
+from turnpoint.files.grid import Grid, from_rows, listed, quoted
+from turnpoint.files.header import COMMENT
+from turnpoint.files.joining import names_part, part_in, year_in
+from turnpoint.files.periods import is_period
+from turnpoint.files.runs import Run
+
+log = logging.getLogger(__name__)
+
+MONTH_NUMBERS = [str(month) for month in range(1, 13)]
+
+
+def blocks(grid: Grid, run: Run) -> Iterator[tuple[str, Grid, Run]]:
+    """Each with its heading. A block begins where the periods start again after rows of text."""
+    rows = run.first + np.flatnonzero(grid.filled[:, run.first :].any(axis=0))
+    cells = run.cells(grid, rows)
+    dated = np.flatnonzero(cells.where(is_period))
+    others = [column for column in range(grid.width) if column not in run.columns]
+    head = np.arange(run.first)
+    header = [grid.row(row) for row in head] if len(dated) < len(rows) else []
+    starts, since = [], 0
+    for after in np.flatnonzero(np.diff(dated) > 1) + 1:
+        gap = rows[dated[after - 1] + 1 : dated[after]]
+        texts = [
+            row for row in map(grid.row, gap) if row not in header and not COMMENT.match(row[0])
+        ]
+        is_text = not figures_in(grid, others, gap).any(axis=0).all()
+        if texts and is_text and cells.codes[dated[after]] in cells.codes[dated[since:after]]:
+            starts.append((gap, int(rows[dated[after]])))
+            since = after
+    if not starts or grid.is_turned:
+        yield "", grid, run
+        return
+    ends = [*(gap[0] for gap, _ in starts), grid.height]
+    yield _heading(grid, head.tolist()), grid.part(np.arange(ends[0])), run
+    width = grid.filled[others, run.first].sum()
+    for (gap, first), end in zip(starts, ends[1:], strict=True):
+        has_header = (grid.filled[others][:, gap].sum(axis=0) >= max(width, 1)).any()
+        above = np.arange(gap[0], first) if has_header else head
+        title_row = None if has_header else run.title_row
+        if has_header and run.title_row is not None:
+            title = grid.cell(run.title_row, run.column)
+            same = [n for n, row in enumerate(above) if grid.cell(row, run.column) == title]
+            title_row = same[-1] if same else None
+        block = grid.part(np.concatenate([above, np.arange(first, end)]))
+        own = replace(run, first=len(above), title_row=title_row)
+        yield _heading(grid, gap.tolist()), block, own
+
+
+def _heading(grid: Grid, rows: list[int]) -> str:
+    """The last text that has a row to itself."""
+    lone = [row for row in rows if grid.filled[:, row].sum() == 1]
+    return " ".join("".join(grid.row(lone[-1])).split()) if lone else ""
+
+
+def by_month(grid: Grid, run: Run, keys: list[int] | None) -> tuple[Grid, Run] | None:
+    """A row for each month, if each row is a year and the months or quarters run across."""
+    if run.part is not None or year_in(grid.cell(run.first, run.column)) is None:
+        return None
+    for row in reversed(range(run.first)):
+        if columns := _part_columns(titles := grid.row(row), run):
+            break
+    else:
+        return None
+    body = np.arange(run.first, grid.height)
+    has_figures = figures_in(grid, range(grid.width), body).any(axis=1)
+    rest = [n for n in range(grid.width) if n not in columns and n != run.column]
+    labels = [n for n in rest if n < columns[0] and (n < run.column or not has_figures[n])]
+    if keys is not None and not grid.is_turned:
+        labels = keys
+    if lost := [quoted(titles[n]) for n in rest if has_figures[n] and n not in labels]:
+        log.warning("%s: left out %s, beside the months or quarters", grid.name, listed(lost))
+    groups = _groups(grid, row, columns)
+    rows = [[*(titles[n] for n in labels), "", "year", "period", "value"]]
+    origins = [row]
+    body = body[figures_in(grid, columns, body).any(axis=0)]
+    stubs = [grid.column(column, body).as_merged() for column in labels]
+    for position, source in enumerate(body.tolist()):
+        cells, own = grid.row(source), [stub.at(position) for stub in stubs]
+        for column, group in zip(columns, groups, strict=True):
+            rows.append([*own, group, cells[run.column], titles[column], cells[column]])
+            origins.append(source)
+    cells, width = from_rows(grid.name, rows)
+    melted = replace(grid, cells=cells, width=width, origins=grid.origin(np.array(origins)))
+    melted = replace(melted, cut_off=grid.cut_off and origins[-1] == grid.height - 1)
+    return melted, Run(width - 3, 1, 0, part=width - 2, part_title="period")
+
+
+def _part_columns(titles: list[str], run: Run) -> list[int]:
+    """M1, M2 and M3 are series. Twelve months, four quarters or months by name are not."""
+    if [title.lstrip("0") for title in titles[run.column + 1 :][:12]] == MONTH_NUMBERS:
+        return list(range(run.column + 1, run.column + 13))
+    parts = {
+        n: part for n, title in enumerate(titles) if n > run.column and (part := part_in(title))
+    }
+    months = {part.start for part in parts.values() if part.length == 1}
+    quarters = {part.start for part in parts.values() if part.length == 3}
+    named = sum(words.plain(titles[n]).isalpha() for n, part in parts.items() if part.length == 1)
+    if len(months) == 12 or len(quarters) >= 4 or (named > 1 and 2 * named >= len(titles) - 2):
+        return [n for n, title in enumerate(titles) if n > run.column and names_part(title)]
+    return []
+
+
+def _groups(grid: Grid, row: int, columns: list[int]) -> list[str]:
+    """The title above each column, where the months come round again for another series."""
+    titles = [grid.cell(row, column) for column in columns]
+    if not row or len(set(titles)) == len(titles):
+        return [""] * len(columns)
+    above, groups = grid.row(row - 1), [""]
+    for column in columns:
+        groups.append(above[column] or groups[-1])
+    return groups[1:]

@@ -1,0 +1,80 @@
+"""Tells the rows of data from the notes among and below them."""
+
+import logging
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from turnpoint.core.arrays import IntArray
+from turnpoint.files.dates import not_a_period
+from turnpoint.files.figures import figures_in
+from turnpoint.files.grid import Coded, Grid, listed, quoted
+from turnpoint.files.header import COMMENT
+from turnpoint.files.periods import is_period
+from turnpoint.files.runs import Run
+
+log = logging.getLogger(__name__)
+
+WAY_OUT = "--period-column leaves out rows that have none"
+
+
+def data_rows(
+    grid: Grid, run: Run, header: list[str], columns: list[int], has_labels: bool, is_plain: bool
+) -> tuple[IntArray, Coded]:
+    """With the period of each. Figures without one are refused if the table `is_plain`.
+
+    A publisher's table often has rows of changes or totals, which are left out with a notice.
+    """
+    rows = run.first + np.flatnonzero(grid.filled[:, run.first :].any(axis=0))
+    cells = run.cells(grid, rows)
+    dated = cells.where(is_period)
+    if not dated.all():
+        has_figure = dated.copy()
+        has_figure[~dated] = figures_in(grid, columns, rows[~dated]).any(axis=0)
+        blank = has_figure & ~cells.where(bool)
+        if has_labels and 3 * blank.sum() >= has_figure.sum():  # Merged cells.
+            above = np.maximum.accumulate(np.where(dated, np.arange(len(rows)), 0))
+            cells = cells.take(np.where(blank, above, np.arange(len(rows))))
+            dated = cells.where(is_period)
+        strays = [
+            row
+            for row, figures in zip(rows[~dated].tolist(), has_figure[~dated], strict=True)
+            if _is_meant_as_data(grid, run, row, header, figures)
+        ]
+        leave_out(grid, run, strays, is_plain)
+        rows, cells = rows[dated], cells.take(dated)
+    _check_short_rows(grid, header, rows)
+    return rows, cells
+
+
+def _is_meant_as_data(grid: Grid, run: Run, row: int, header: list[str], has_figure: bool) -> bool:
+    cells = grid.row(row)
+    if cells == header or COMMENT.match(cells[0]):
+        return False
+    # Such as 2009;2 in a file of commas.
+    is_garbled = re.fullmatch(r"\d{4}\S*[;,\t| ][-+\d.,;\t| ]+", cells[run.column])
+    return has_figure or bool(is_garbled)
+
+
+def leave_out(grid: Grid, run: Run, rows: Sequence[int], refuse: bool) -> None:
+    """Accounts for rows that have figures but no period."""
+    labels = [" ".join(grid.cell(row, column) for column in run.columns).strip() for row in rows]
+    if rows and refuse:
+        raise grid.fault(rows[0], f"{not_a_period(labels[0])} ({WAY_OUT})")
+    if rows:
+        places = [
+            f"{grid.row_name(row)} ({quoted(label)})" if label else grid.row_name(row)
+            for row, label in zip(rows, labels, strict=True)
+        ]
+        log.warning("%s: left out figures that have no period, in %s", grid.name, listed(places))
+
+
+def _check_short_rows(grid: Grid, header: list[str], rows: IntArray) -> None:
+    """Many programs leave out blanks at the end of a row. In two cases that cannot be assumed."""
+    if grid.cut_off and rows.size and rows[-1] == grid.height - 1:
+        raise grid.fault(rows[-1], "the file ends in the middle of this row; download it again")
+    if grid.delimiter == " " and not grid.is_turned:
+        short = rows[~grid.filled[sum(map(bool, header)) - 1, rows]]
+        if short.size:
+            raise grid.fault(short[0], "spaces do not show which cell is blank; save it as CSV")
