@@ -16,6 +16,8 @@ from turnpoint.files import limits
 
 TEXT = pa.string()
 
+Position = int | np.integer
+
 
 class Coded(NamedTuple):
     """A column as its different texts, and which of them each cell holds."""
@@ -26,7 +28,7 @@ class Coded(NamedTuple):
     def where(self, test: Callable[[str], object]) -> BoolArray:
         return np.array([bool(test(text)) for text in self.texts], dtype=bool)[self.codes]
 
-    def at(self, position: int) -> str:
+    def at(self, position: Position) -> str:
         return self.texts[self.codes[position]]
 
     def take(self, positions: IntArray | BoolArray) -> "Coded":
@@ -84,10 +86,10 @@ class Grid:
         starts = np.array(columns, dtype=np.int64) * self.height
         return self.cells.take(np.add.outer(starts, rows).ravel())
 
-    def row(self, row: int) -> list[str]:
+    def row(self, row: Position) -> list[str]:
         return self.take(range(self.width), np.array([row])).to_pylist()
 
-    def cell(self, row: int, column: int) -> str:
+    def cell(self, row: Position, column: int) -> str:
         return self.cells[column * self.height + int(row)].as_py()
 
     def column(self, column: int, rows: IntArray) -> Coded:

@@ -18,7 +18,8 @@ Role = Literal[
 COMMENT = re.compile(r"#(?!N/A|NV$|[A-Z/0]+[!?]$|##+$)")
 """Excel's errors begin with the same sign."""
 UNIT = re.compile(
-    r"\(.*\)|\[.*\]|.*\d{4}\)? ?= ?100.*|[(\[]?(in )?\(?(%|per ?cent(age)?|prozent|index|persons|number|anzahl"
+    r"\(.*\)|\[.*\]|.*\d{4}\)? ?= ?100.*"
+    r"|[(\[]?(in )?\(?(%|per ?cent(age)?|prozent|index|persons|number|anzahl"
     r"|(thousand|million|billion)s?( of .*)?|(mio|mrd|mill|tsd)\.?( .*)?|[£$€] ?(m|bn|million)"
     r"|'?000s?|1 ?000|eur|usd)[)\]]*",
     re.I,

@@ -158,7 +158,7 @@ class Histories:
         return np.unique(self.periods.months)
 
     def from_first_months(self, found: list[Found]) -> list[Found]:
-        """Moves quarters, half-years and years to their start, alike in all of a series' vintages."""
+        """Moves quarters, half-years and years to their start, alike in all their vintages."""
         histories: dict[str, list[IntArray]] = defaultdict(list)
         for vintage, _ in found:
             histories[vintage.series_id].append(vintage.months)

@@ -6,9 +6,10 @@ The layout is found in the first piece. A table that is not long is read whole, 
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.errors import DataError
@@ -135,7 +136,7 @@ class _Gathered:
 
     def __init__(self) -> None:
         self.known: dict[str, int] = {}
-        self.pieces: list[IntArray] = []
+        self.pieces: list[NDArray[Any]] = []
 
     def add(self, cells: Coded) -> None:
         codes = [self.known.setdefault(each, len(self.known)) for each in cells.texts]

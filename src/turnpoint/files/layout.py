@@ -110,7 +110,7 @@ def _across(grid: Grid, header_row: int | None) -> Run | None:
     runs = [run for run in runs if not any(map(_is_about_dates, grid.row(run.column)[: run.first]))]
     counts = [sum(map(is_period, run.cells(top, np.arange(top.height)).texts)) for run in runs]
     firm = [run for run, count in zip(runs, counts, strict=True) if run.is_firm and count > 1]
-    return (firm or runs or [None])[0]
+    return next(iter(firm or runs), None)
 
 
 def _is_about_dates(label: str) -> bool:

@@ -17,7 +17,8 @@ from turnpoint.files.periods import DateOrder, is_period, parse_stamp
 log = logging.getLogger(__name__)
 
 DAY = re.compile(
-    r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|\d\d?\w{0,2}\.?[- ][^\W\d]{3,}\.?[- ]\d{4}"
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}"
+    r"|\d\d?\w{0,2}\.?[- ][^\W\d]{3,}\.?[- ]\d{4}"
     r"|[^\W\d]{3,}\.? \d\d?\w{0,2},? \d{4}"
 )
 SERIES_ID = re.compile(r"series id|cdid")

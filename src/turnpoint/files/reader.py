@@ -1,17 +1,22 @@
 """Reads vintages from files, folders and archives. The formats are in docs/files.md."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+import logging
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from datetime import date
 from pathlib import Path
 
 from turnpoint.core.vintage import Vintage
 from turnpoint.errors import DataError
 from turnpoint.files import containers, large
+from turnpoint.files.history import Found
 from turnpoint.files.options import ReadOptions
-from turnpoint.files.recognition import found_in
+from turnpoint.files.reading import Reading
+from turnpoint.files.recognition import EmptyReplyError, found_in
 from turnpoint.files.selection import Selection, checked
 
 __all__ = ["DEFAULTS", "checked", "read_bytes", "read_paths"]
+
+log = logging.getLogger(__name__)
 
 DEFAULTS = ReadOptions()
 
@@ -36,15 +41,17 @@ def read_paths(
     done, total = 0, sum(sizes)
     selection = Selection(options, series, vintage, only)
     for file, size in zip(files, sizes, strict=True):
-        if (streamed := large.read_path(file, selection.reading)) is not None:
-            yield from selection.of(str(file), streamed)
-            if progress:
-                progress(done + size, total)
-        else:
-            for member in containers.members(str(file), containers.load(file)):
-                yield from selection.of(member.name, found_in(member, selection.reading))
+        try:
+            for name, found, share in _read_file(file, selection.reading):
+                yield from selection.of(name, found)
                 if progress:
-                    progress(done + int(size * member.progress), total)
+                    progress(done + int(size * share), total)
+        except EmptyReplyError as error:
+            # A folder of replies may also hold those that describe a series.
+            is_last_hope = file == files[-1] and not selection.matched
+            if file in paths or is_last_hope or file.suffix.lower() not in (".json", ".xml"):
+                raise
+            log.warning("passed over %s", error)
         done += size
     selection.check_matched(", ".join(map(str, paths[:3])))
 
@@ -65,6 +72,15 @@ def read_bytes(
     selection = Selection(options, series, vintage, only)
     for member in containers.members(name, content):
         yield from selection.of(member.name, found_in(member, selection.reading))
+
+
+def _read_file(file: Path, reading: Reading) -> Iterator[tuple[str, Iterable[Found], float]]:
+    """What each file in it holds, and the share of `file` that is then read."""
+    if (streamed := large.read_path(file, reading)) is not None:
+        yield str(file), streamed, 1
+        return
+    for member in containers.members(str(file), containers.load(file)):
+        yield member.name, found_in(member, reading), member.progress
 
 
 def _files(paths: Sequence[Path]) -> list[Path]:

@@ -18,6 +18,10 @@ from turnpoint.files.workbooks import read_workbook
 STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00")
 
 
+class EmptyReplyError(DataError):
+    """A publisher's reply that is sound, but has no values."""
+
+
 def read_member(file: Member, options: ReadOptions, only: Collection[str] | None) -> list[Found]:
     return list(found_in(file, Reading(options, only)))
 
@@ -68,7 +72,9 @@ def _read_text(name: str, decoded: str, reading: Reading) -> list[Found]:
     for publisher in () if reading.options.gives_layout else PUBLISHERS:
         if publisher.recognises(decoded):
             if not (vintages := list(publisher.read(name, decoded))):
-                raise DataError(f"{name}: holds no observations; download the data themselves")
+                raise EmptyReplyError(
+                    f"{name}: holds no observations; download the data themselves"
+                )
             reading.met.update(vintage.series_id for vintage in vintages)
             return [Found(each, name) for each in vintages if reading.wants(each.series_id)]
     if pc_axis.recognises(decoded):

@@ -36,7 +36,7 @@ def blocks(grid: Grid, run: Run) -> Iterator[tuple[str, Grid, Run]]:
         is_text = not figures_in(grid, others, gap).any(axis=0).all()
         if texts and is_text and cells.codes[dated[after]] in cells.codes[dated[since:after]]:
             starts.append((gap, int(rows[dated[after]])))
-            since = after
+            since = int(after)
     if not starts or grid.is_turned:
         yield "", grid, run
         return
@@ -72,7 +72,7 @@ def by_month(grid: Grid, run: Run, keys: list[int] | None) -> tuple[Grid, Run] |
     else:
         return None
     body = np.arange(run.first, grid.height)
-    has_figures = figures_in(grid, range(grid.width), body).any(axis=1)
+    has_figures = figures_in(grid, range(grid.width), body).sum(axis=1) > 0
     rest = [n for n in range(grid.width) if n not in columns and n != run.column]
     labels = [n for n in rest if n < columns[0] and (n < run.column or not has_figures[n])]
     if keys is not None and not grid.is_turned:

@@ -111,9 +111,9 @@ def _likely(grid: Grid, top: int) -> Iterator[int]:
     probes = rows[:: max(len(rows) // 8, 1)]
     others = range(NUMBER_COLUMNS, grid.width)
     wordy = grid.filled[NUMBER_COLUMNS:, probes] & ~figures_in(grid, others, probes)
-    for column in np.flatnonzero(3 * wordy.sum(axis=1) > len(probes)) + NUMBER_COLUMNS:
+    for column in (np.flatnonzero(3 * wordy.sum(axis=1) > len(probes)) + NUMBER_COLUMNS).tolist():
         if grid.column(column, probes).where(is_spelled).sum() > 1:
-            yield int(column)
+            yield column
 
 
 def run_in(grid: Grid, column: int, top: int, is_given: bool = False) -> Run | None:
@@ -122,7 +122,7 @@ def run_in(grid: Grid, column: int, top: int, is_given: bool = False) -> Run | N
     if not (dated := joining.carried(grid.column(column, rows)).where(is_period)).any():
         return None
     others = [other for other in range(min(grid.width, column + WINDOW)) if other != column]
-    has_figure = figures_in(grid, others, rows).any(axis=0)
+    has_figure = figures_in(grid, others, rows).sum(axis=0) > 0
     if not (dated & has_figure).any() and not is_given and dated.sum() < 3:
         return None
     start = int(np.argmax(dated & has_figure if (dated & has_figure).any() else dated))

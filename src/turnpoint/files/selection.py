@@ -93,7 +93,8 @@ def _check_one_series(name: str, series: str, names: set[str]) -> None:
         first, second, *_ = sorted(names)
         raise DataError(
             f"{name}: --series names one series, but {len(names)} were found "
-            f"({first}, {second}{'…' if len(names) > 2 else ''}); leave it out, or pick one with --only"
+            f"({first}, {second}{'…' if len(names) > 2 else ''}); "
+            "leave it out, or pick one with --only"
         )
 
 

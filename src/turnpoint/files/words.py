@@ -37,7 +37,8 @@ ID = re.compile(
 )
 TITLE = re.compile(r"(.* )?(title|titre|name|desc|description|label|labels|libelle|bezeichnung)")
 UNITS = re.compile(
-    r"(value )?units?( of measure| measure)?|uom|unite( de mesure)?|einheit|unidade?( de medida)?|un"
+    r"(value )?units?( of measure| measure)?|uom|unite( de mesure)?"
+    r"|einheit|unidade?( de medida)?|un"
 )
 SCALE = re.compile(r"scalar factor|scale|(unit )?mult(iplier)?|magnitude|mag")
 RELEASE = re.compile(

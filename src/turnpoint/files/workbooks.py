@@ -27,7 +27,7 @@ MANY_FIGURES = 24
 def read_workbook(name: str, content: bytes, reading: Reading) -> list[Found]:
     grids = dict(sheets.workbook_grids(name, content, reading.options.sheet))
     if len(grids) == 1:
-        return read_page(name, *grids.values(), reading)
+        return read_page(name, next(iter(grids.values())), reading)
     read: dict[str, list[Found]] = {}
     failed: dict[str, DataError] = {}
     for title, grid in grids.items():

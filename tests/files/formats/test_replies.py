@@ -5,7 +5,7 @@ import json
 from datetime import date
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from support.publishers import alfred_rows, insee_message, plain
@@ -264,6 +264,7 @@ def test_a_clipped_window_shows_what_stood_on_each_day_and_no_false_revision(vin
         for row in alfred_rows(vintages)
         if row["realtime_start"] <= str(end) and row["realtime_end"] >= str(start)
     ]
+    assume(rows)  # A reply with no observations is refused.
     standing = {max(day, start): vintages[day] for day in sorted(vintages) if day <= end}
     expected, before = {}, None
     for day, values in standing.items():
