@@ -4,20 +4,18 @@ Each series gets a receipt for each month. A month without one is looked for on 
 why a passing fault leaves no hole.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
-from typing import NamedTuple, Self
 
 from turnpoint.core.periods import month_name, month_number, month_of
-from turnpoint.core.vintage import Vintage
 from turnpoint.errors import DataError, TurnpointError, one_line
 from turnpoint.files import containers
-from turnpoint.files.formats.fred_md import quarterly_id, vintage_in_name
+from turnpoint.files.formats.fred_md import quarterly_id
 from turnpoint.sources import fred_md_site as site
 from turnpoint.sources.fetch import Failure, Fetched, Receipt, Request
+from turnpoint.sources.fred_md_file import SKIPPED, Reading, month_of_member, read_columns
 from turnpoint.sources.fred_md_site import Zip, file_name, is_reissue
 from turnpoint.sources.http.cache import digest
 from turnpoint.sources.http.client import Client
@@ -28,31 +26,6 @@ WATCHED = 2
 """So many of the newest vintages are checked for a change under the same name."""
 PROBED = 12
 """Without the page, so many are checked for a reissue under a new name."""
-LONGEST_LAG = 12
-"""Months from a file's last row to its vintage. Real files stay within half of that."""
-SKIPPED = "-"
-"""In place of the digest, for a month that its zip leaves out."""
-
-
-class Reading(NamedTuple):
-    """The fingerprint of a receipt."""
-
-    found: bool
-    """Whether the file has the series."""
-    digest: str
-    path: str
-
-    def __str__(self) -> str:
-        return f"{'found' if self.found else 'absent'} {self.digest} {self.path}"
-
-    @classmethod
-    def parse(cls, fingerprint: str) -> Self:
-        found, content, path = fingerprint.split(" ", 2)
-        return cls(found == "found", content, path)
-
-    @property
-    def is_zipped(self) -> bool:
-        return ".zip" in self.path.lower()
 
 
 def fetch(request: Request) -> Iterator[Fetched]:
@@ -168,7 +141,7 @@ class _Update:
             content = self.client.download(archive.path, guessed=guessed, settled=True)
             if not content.startswith(b"PK"):
                 raise DataError(f"{name}: is not a zip file; run again later")
-            for month, files in groupby(containers.members(name, content), _month_of_member):
+            for month, files in groupby(containers.members(name, content), month_of_member):
                 held.add(month)
                 if month in due:
                     *_, newest = files  # A reissue follows its original.
@@ -250,7 +223,9 @@ class _Update:
         due = [name for name in self.columns if name not in before]
         if not seen.is_zipped:
             due += [name for name in before if before[name][1:] != seen[1:]]
-        for name, outcome in self._parse(file, due).items():
+        outcomes = read_columns(self.request.source, file, {self.columns[name] for name in due})
+        for name in due:
+            outcome = outcomes[self.columns[name]]
             if isinstance(outcome, DataError):
                 self.client.forget(path)
                 self.causes[name].append(one_line(outcome))
@@ -259,44 +234,9 @@ class _Update:
                 yield replace(outcome, series_id=name, reissue=is_reissue(file.name))
             yield self._receipt(name, month, seen._replace(found=outcome is not None))
 
-    def _parse(
-        self, file: containers.Member, names: list[str]
-    ) -> dict[str, Vintage | DataError | None]:
-        if not names:
-            return {}
-        # Imported here so that a run with no new file does not load Arrow.
-        from turnpoint.files.reader import read_bytes
-
-        try:
-            _check_end(file)
-            vintages = read_bytes(file.name, file.content, only={self.columns[n] for n in names})
-            found = {vintage.series_id: vintage for vintage in vintages}
-            if any(v.source != self.request.source or not v.month_only for v in found.values()):
-                raise DataError(f"{file.name}: is not a vintage of {self.request.source}")
-        except DataError as error:
-            if len(names) == 1:
-                return {names[0]: error}
-            # The fault may lie in one column only.
-            return {name: self._parse(file, [name])[name] for name in names}
-        return {name: found.get(self.columns[name]) for name in names}
-
     def _receipt(self, name: str, month: int, reading: Reading) -> Receipt:
         self.readings[month][name] = reading
         return Receipt(name, self._item(name, month), str(reading))
-
-
-def _month_of_member(file: containers.Member) -> int | None:
-    day = vintage_in_name(file.name)
-    return month_of(day) if day else None
-
-
-def _check_end(file: containers.Member) -> None:
-    """A file that was cut between two rows reads well, and would withdraw all later periods."""
-    dates = re.findall(rb"[\r\n](\d\d?)/1/(\d{4}),", file.content[-50_000:])
-    if dates and (vintage := _month_of_member(file)) is not None:
-        last = month_number(int(dates[-1][1]), int(dates[-1][0]))
-        if last < vintage - LONGEST_LAG:
-            raise DataError(f"{file.name}: is cut off after {month_name(last)}; run again later")
 
 
 def _is_absence(error: TurnpointError) -> bool:

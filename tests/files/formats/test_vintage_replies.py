@@ -199,7 +199,7 @@ def test_a_saved_reply_of_statistics_canada_takes_its_day_from_the_user(caplog):
         (message(data_set('action="Delete"', ("2008-06", ""))), "a deletion with no date"),
         (
             message(data_set("").replace("></Series", '><Obs AMOUNT="1" TIME="2008"/></Series')),
-            "no values",
+            "no observations",
         ),
         (json.dumps([{"object": {"vectorDataPoint": []}}]), "not a whole reply"),
     ],

@@ -6,7 +6,6 @@ day need be no release. Rebuilding whole histories, and keeping those that diffe
 """
 
 import json
-import logging
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
@@ -19,8 +18,6 @@ from turnpoint.core.vintage import Vintage
 from turnpoint.errors import DataError
 from turnpoint.files.formats.observations import parse_value, too_frequent
 from turnpoint.files.formats.sdmx_xml import parse_xml
-
-log = logging.getLogger(__name__)
 
 JSON = re.compile(r'\s*\{.*"(realtime_start|error_message)"\s*:', re.DOTALL)
 XML = re.compile(r"\s*(<\?xml[^>]*>\s*)?<(observations|seriess|vintage_dates) [^>]*realtime_start=")
@@ -38,7 +35,6 @@ def read(name: str, text: str) -> Iterator[Vintage]:
     """
     reply = parse_reply(name, text)
     if (rows := reply.get("observations")) is None:
-        log.warning("%s: describes a series and holds no values, so it is passed over", name)
         return
     if reply.get("units", "lin") != "lin" or str(reply.get("output_type", 1)) != "1":
         raise DataError(f"{name}: not values as published; ask for units=lin and output_type=1")

@@ -9,7 +9,6 @@ from typing import NamedTuple, Self
 
 from turnpoint.core.periods import last_day, month_number
 from turnpoint.core.vintage import Vintage
-from turnpoint.errors import DataError
 
 log = logging.getLogger(__name__)
 
@@ -72,8 +71,6 @@ class Contents:
 
     def told(self, name: str) -> Iterator[Vintage]:
         """For an import, which drops nothing without a word."""
-        if not self.vintages:
-            raise DataError(f"{name}: holds no values; check the request, and download it again")
         for series_id, _, text in self.remarks:
             log.warning("%s: %s", f"{name}, series {series_id}" if series_id else name, text)
         return iter(self.vintages)
