@@ -16,16 +16,17 @@ ODDITIES = {
     "one period": lambda data: data[:1],
     "empty": lambda data: data * np.nan,
     "gappy": lambda data: data.mask(np.random.default_rng(0).random(data.shape) < 0.2),
-    "a long gap": lambda data: data.drop(MONTHS[100:160]),
+    "a long gap": lambda data: data.drop(MONTHS[100:160], errors="ignore"),
     "non-positive": lambda data: data - data.mean(),
     "quarterly": lambda data: data[::3],
-    "a spike": lambda data: data.mul(np.where(np.arange(300) == 200, 1e6, 1), axis=0),
+    "a spike": lambda data: data.mul(np.where(data.index == MONTHS[201], 1e6, 1), axis=0),
 }
 
 
 def ordinary(name):
     columns = 1 if detector_class(name).max_inputs == 1 else 3
-    return pd.DataFrame({f"x{seed}": cyclical(300, seed) for seed in range(columns)}, MONTHS)
+    data = pd.DataFrame({f"x{seed}": cyclical(300, seed) for seed in range(columns)}, MONTHS)
+    return data[::3] if name == "two_quarters" else data
 
 
 @pytest.mark.parametrize("name", detector_names())
@@ -49,3 +50,15 @@ def test_an_odd_series_gives_a_named_cause_or_a_path_with_no_hidden_gap(name, od
         assert path.probability.isna().all() or monitored.probability.between(0, 1).all()
         return
     assert len(cause.splitlines()) == 1
+
+
+@pytest.mark.parametrize("name", sorted(set(detector_names()) - {"two_quarters"}))
+def test_a_collapse_in_a_missing_month_is_evidence_when_the_next_arrives(name):
+    data = ordinary(name)[:270]
+    collapsed = data.copy()
+    collapsed[-2:] *= 1.2 if name == "sahm" else 0.8
+    calm, struck = (
+        detector_class(name)().detect(each.drop(MONTHS[268]), RECESSIONS).iloc[-1]
+        for each in (data, collapsed)
+    )
+    assert struck.statistic < calm.statistic if name == "tpi" else struck.statistic > calm.statistic

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from turnpoint.detectors.likelihood.phm import Phm
     from turnpoint.detectors.likelihood.srlin import SrLin
     from turnpoint.detectors.rules.sahm import Sahm
+    from turnpoint.detectors.rules.two_quarters import TwoQuarters
     from turnpoint.detectors.tpi.tpi import Tpi
 
 __all__ = [
@@ -41,6 +42,7 @@ __all__ = [
     "ShiryaevRoberts",
     "SrLin",
     "Tpi",
+    "TwoQuarters",
 ]
 
 

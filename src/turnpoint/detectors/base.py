@@ -68,6 +68,9 @@ class Detector(KeywordSettings):
         """The mean that the settings ask for, if any, in periods of `step` months."""
         return None
 
+    def check_inputs(self, panel: Panel) -> None:
+        """Raise `DataError`, with the remedy, for a kind or frequency that it cannot read."""
+
     @abstractmethod
     def fit(self, panel: Panel, labels: FloatArray) -> Parameters:
         """Estimate from `panel`, whose rows `labels` marks 1 (recession), 0 or NaN (not known).
@@ -95,7 +98,7 @@ class Detector(KeywordSettings):
         self, panel: Panel, parameters: Parameters, saved: Trace | None = None
     ) -> tuple[Path, Trace]:
         """Step on from `saved` (same parameters), after rewinding to its first revised row."""
-        observations = self.observe(panel, parameters)
+        observations = self.observe(panel, parameters) if len(panel) else panel
         if len(observations) == 0:
             raise NotReadyError(f"no usable period in {', '.join(panel.names)}")
         x = np.ascontiguousarray(observations.values)
@@ -139,6 +142,7 @@ class Detector(KeywordSettings):
             labels = pd.Series(marks.values[:, 0], marks.months).reindex(panel.months).to_numpy()
         elif self.trains_on_labels:
             raise ConfigError("recessions: this method trains on reference phases, so pass them")
+        self.check_inputs(panel)
         parameters = self.fit(panel, labels)
         path, trace = self.run(panel, parameters)
         periods = pd.DatetimeIndex(to_days(trace.months), name="period")

@@ -21,6 +21,7 @@ BUILT_IN = {
     "shiryaev_roberts": ("charts", "ShiryaevRoberts"),
     "srlin": ("likelihood", "SrLin"),
     "tpi": ("tpi", "Tpi"),
+    "two_quarters": ("rules", "TwoQuarters"),
 }
 ENTRY_POINT_GROUP = "turnpoint.detectors"
 

@@ -1,17 +1,66 @@
-"""What kind of series a run of figures looks like."""
+"""What kind of series a run of figures looks like.
+
+Doubt goes to `level`, since a rate or a survey that is read as one still falls or rises at a turn.
+"""
 
 import numpy as np
 
 from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.core.panel import SeriesKind
 
+FEWEST_VALUES = 6
 HIGHEST_RATE = 30.0
+SURVEY_MEANS = (20.0, 130.0)
+"""Diffusion indexes lie about 50, and confidence indexes about 100."""
+WIDE_SWING = 0.045
+"""A typical year moves a survey or a rate further than this from its trend, and output less."""
+FASTEST_GROWTH = 0.12
+"""A year's growth that output seldom keeps up."""
 
 
 def infer_kind(months: IntArray, values: FloatArray) -> SeriesKind:
     """From one vintage, so that it rests on nothing that came later."""
-    if len(values) < 3:
-        return "level"
-    if values.min() > 0:
-        return "rate" if values.max() < HIGHEST_RATE else "level"
-    return "survey" if np.diff(values).std() < values.std() else "growth"
+    if len(values) < FEWEST_VALUES or np.ptp(values) == 0:
+        return "level" if (values > 0).all() else "growth"
+    persistence = _autocorrelation(values)
+    # A single figure below zero among levels far above it is a fault, which must not be hidden.
+    low, high = np.percentile(values, [5, 95])
+    if values.min() <= 0 and low < high / 10:
+        in_points = np.median(np.abs(values)) > 4 and persistence > 0.3
+        return "survey" if persistence > 0.75 or in_points else "growth"
+    if high < HIGHEST_RATE and low < high / 2 and persistence < 0.5:
+        return "growth"
+    return _kind_of_positive(months[values > 0], values[values > 0])
+
+
+def _kind_of_positive(months: IntArray, values: FloatArray) -> SeriesKind:
+    logs, lag = np.log(values), min(12, (months[-1] - months[0]) // 2)
+    later = months >= months[0] + lag
+    yearly = (logs[later] - np.interp(months[later] - lag, months, logs)) * 12 / max(lag, 1)
+    trend, swing = np.median(yearly), _spread(yearly)
+    if values.max() < HIGHEST_RATE:
+        grows = 0 < trend < FASTEST_GROWTH and swing < min(WIDE_SWING, 1.5 * trend)
+        is_rounded = np.allclose(values, values.round(1), rtol=0, atol=1e-9)
+        has_long_grown = months[-1] - months[0] > 96 and np.corrcoef(months, logs)[0, 1] > 0.95
+        return "level" if has_long_grown or (grows and not is_rounded) else "rate"
+    returns = abs(trend) < swing / 2 and logs.std() < 1.3 * yearly.std()
+    if returns and SURVEY_MEANS[0] < values.mean() < SURVEY_MEANS[1]:
+        # Measured output is noisy, so that its changes alternate. Opinion drifts.
+        drift = _autocorrelation(np.diff(logs))
+        is_normalised = drift > 0.6 and abs(values.mean() - 100) < 2.5
+        least_drift = -0.15 if _spread(np.diff(logs)) > WIDE_SWING / 2 else 0.1
+        if is_normalised or (swing > 1.3 * WIDE_SWING and drift > least_drift):
+            return "survey"
+    return "level"
+
+
+def _spread(values: FloatArray) -> float:
+    """A standard deviation that one collapse does not swell."""
+    low, high = np.percentile(values, [16, 84])
+    return float(high - low) / 2
+
+
+def _autocorrelation(values: FloatArray) -> float:
+    deviations = np.clip(values, *np.percentile(values, [2.5, 97.5]))
+    deviations -= deviations.mean()
+    return float(deviations[1:] @ deviations[:-1] / (deviations @ deviations or 1))

@@ -8,7 +8,7 @@ from numba import njit
 
 from turnpoint.core.arrays import FloatArray
 from turnpoint.core.panel import Panel
-from turnpoint.prepare.transforms import differences, growth_rates
+from turnpoint.prepare.transforms import changes, growth_rates
 
 Transform = Literal["growth", "difference", "none"]
 
@@ -17,7 +17,7 @@ def transformed(panel: Panel, transform: Transform) -> FloatArray:
     """The first column as a series whose mean should be constant within a phase."""
     if transform == "growth":
         return growth_rates(panel)[:, 0]
-    return differences(panel.values[:, 0]) if transform == "difference" else panel.values[:, 0]
+    return changes(panel.values[:, 0]) if transform == "difference" else panel.values[:, 0]
 
 
 def recursive_residuals(values: FloatArray, burn_in: int, bound: float = math.inf) -> FloatArray:

@@ -25,6 +25,24 @@ def differences(values: FloatArray, lag: int = 1) -> FloatArray:
     return result
 
 
+def changes(values: FloatArray) -> FloatArray:
+    """Each value less the last before it, so that a missing period hides nothing.
+
+    A change across k periods is put on the scale of one: μ + (Δ − k μ) / √k, with μ the mean change
+    before the gap.
+    """
+    result = differences(values)
+    if not (after_gap := np.isnan(result[1:]) & ~np.isnan(values[1:])).any():
+        return result
+    for row, *column in (np.argwhere(after_gap) + np.eye(values.ndim, dtype=int)[0]).tolist():
+        own = values[:, *column]
+        if len(before := np.flatnonzero(~np.isnan(own[:row]))):
+            first, last = before[0], before[-1]
+            mean, k = (own[last] - own[first]) / max(last - first, 1), row - last
+            result[row, *column] = mean + (own[row] - own[last] - k * mean) / np.sqrt(k)
+    return result
+
+
 def growth_rates(panel: Panel) -> FloatArray:
-    """100 × log differences."""
-    return 100 * differences(log_levels(panel))
+    """100 × the changes of the logarithms."""
+    return 100 * changes(log_levels(panel))

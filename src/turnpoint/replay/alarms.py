@@ -6,12 +6,12 @@ from datetime import date
 
 import numpy as np
 
+from turnpoint.core.arrays import FloatArray
 from turnpoint.core.chronology import Kind
 from turnpoint.core.decision import Alarm, Change, Revision
 from turnpoint.core.panel import Panel
 from turnpoint.detectors.base import Detector
-from turnpoint.errors import TurnpointError
-from turnpoint.replay.evaluation import Evaluation, alarms_on
+from turnpoint.replay.evaluation import Evaluation, alarms_on, supposing
 
 REDATING_MONTHS = 6
 
@@ -19,26 +19,22 @@ REDATING_MONTHS = 6
 def revisions_between(detector: Detector, old: Evaluation, new: Evaluation) -> tuple[Revision, ...]:
     """Change one thing at a time: revised data, then the new periods, then the new parameters."""
 
-    def under_old_parameters(panel: Panel) -> tuple[Alarm, ...]:
-        try:
-            return alarms_on(*detector.run(panel, old.fit.parameters, old.trace))
-        except TurnpointError:
-            # A step that yields no path cannot be what moved an alarm.
-            return old.alarms
+    def under_old_parameters(values: FloatArray) -> tuple[Alarm, ...]:
+        # A step that yields no path cannot be what moved an alarm.
+        found = supposing(detector, old, new.panel.months, values)
+        return alarms_on(*found) if found else old.alarms
 
     if not (revisions := compare(new.day, old.alarms, new.alarms)):
         return ()
     revised = under_old_parameters(_cut_like(new.panel, old.panel))
-    extended = new.alarms if new.fit.day == old.fit.day else under_old_parameters(new.panel)
+    extended = new.alarms if new.fit.day == old.fit.day else under_old_parameters(new.panel.values)
     return tuple(with_cause(revision, old.alarms, revised, extended) for revision in revisions)
 
 
-def _cut_like(panel: Panel, model: Panel) -> Panel:
+def _cut_like(panel: Panel, model: Panel) -> FloatArray:
     """`panel` with each column ending where that of `model` does."""
     observed = np.where(np.isnan(model.values), -np.inf, model.months[:, None])
-    values = np.where(panel.months[:, None] <= observed.max(axis=0), panel.values, np.nan)
-    cut = Panel.on_grid(panel.months, values, panel.names)
-    return replace(panel, months=cut.months, values=cut.values, step=cut.step)
+    return np.where(panel.months[:, None] <= observed.max(axis=0), panel.values, np.nan)
 
 
 def compare(day: date, old: Sequence[Alarm], new: Sequence[Alarm]) -> list[Revision]:

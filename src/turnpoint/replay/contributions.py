@@ -7,8 +7,6 @@ first and when it changes last. For two inputs that is the Shapley value. With m
 leave unexplained is shared in proportion to their size.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from turnpoint.core.arrays import FloatArray, IntArray, differs
@@ -16,8 +14,7 @@ from turnpoint.core.decision import Cause, Contribution
 from turnpoint.core.panel import Panel
 from turnpoint.core.periods import period_length
 from turnpoint.detectors.base import Detector, Path
-from turnpoint.errors import TurnpointError
-from turnpoint.replay.evaluation import Evaluation
+from turnpoint.replay.evaluation import Evaluation, supposing
 
 OLD, REVISED, NEW = range(3)
 _CAUSES: tuple[Cause, Cause] = ("data_revision", "new_data")
@@ -38,12 +35,8 @@ def contributions(detector: Detector, old: Evaluation, new: Evaluation) -> tuple
         at[moved] = background
         at[column] = stage
         if (key := at.tobytes()) not in levels:
-            mixed = Panel.on_grid(months, stages[at, :, inputs].T, new.panel.names)
-            panel = replace(new.panel, months=mixed.months, values=mixed.values, step=mixed.step)
-            try:
-                levels[key] = _level(detector.run(panel, old.fit.parameters, old.trace)[0])
-            except TurnpointError:
-                levels[key] = np.nan
+            found = supposing(detector, old, months, stages[at, :, inputs].T)
+            levels[key] = _level(found[0]) if found else np.nan
         return levels[key]
 
     updated = after

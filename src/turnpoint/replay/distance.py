@@ -1,16 +1,14 @@
 """How far a monitor is from its next call, in months like those that began past turns."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
-from turnpoint.core.panel import Panel, SeriesKind
+from turnpoint.core.panel import SeriesKind
 from turnpoint.core.periods import spacing
 from turnpoint.detectors.base import Detector
-from turnpoint.errors import TurnpointError
-from turnpoint.replay.evaluation import Evaluation
+from turnpoint.replay.evaluation import Evaluation, supposing
 
 ONSET_MONTHS = 6
 """The start of a phase: what would come next, if the economy turned now."""
@@ -31,12 +29,9 @@ def months_to_call(detector: Detector, now: Evaluation, kinds: Sequence[SeriesKi
     values[panel.months - months[0]] = panel.values
     for column, kind in zip(values.T, kinds, strict=True):
         _extend(column, kind, onset)
-    ahead = Panel.on_grid(months, values, panel.names)
-    supposed = replace(panel, months=ahead.months, values=ahead.values, step=ahead.step)
-    try:
-        path, trace = detector.run(supposed, now.fit.parameters, now.trace)
-    except TurnpointError:
+    if not (found := supposing(detector, now, months, values)):
         return None
+    path, trace = found
     turned = trace.months[(trace.months > reading.period) & (path.recession != reading.recession)]
     return int(turned[0] - reading.period) if len(turned) else None
 

@@ -1,16 +1,17 @@
 """A detector's path on one snapshot, and what can be read off it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
 import numpy as np
 
+from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.core.decision import SIGNAL_COLUMNS, Alarm, Signals
 from turnpoint.core.fit import Fit, Trace
 from turnpoint.core.panel import Panel
 from turnpoint.core.reading import Reading
-from turnpoint.detectors.base import Path
+from turnpoint.detectors.base import Detector, Path
 
 
 @dataclass(frozen=True)
@@ -64,3 +65,20 @@ def alarms_on(path: Path, trace: Trace) -> tuple[Alarm, ...]:
             zip(months[rows].tolist(), months[turns].tolist(), turns.tolist(), strict=True)
         )
     )
+
+
+def supposing(
+    detector: Detector, base: Evaluation, months: IntArray, values: FloatArray
+) -> tuple[Path, Trace] | None:
+    """The path on other figures under the parameters of `base`, if they give one.
+
+    Such figures were never published, so whatever they upset is no failure of the monitor.
+    """
+    other = Panel.on_grid(months, values, base.panel.names)
+    panel = replace(base.panel, months=other.months, values=other.values, step=other.step)
+    try:
+        return detector.run(panel, base.fit.parameters, base.trace)
+    except MemoryError:
+        raise
+    except Exception:
+        return None

@@ -64,6 +64,8 @@ class Fits:
 
     def _fit(self, day: date) -> Fit:
         panel = self._snapshots.on(day)
-        estimates = self._snapshots.monitor.detector.fit(panel, self._snapshots.labels(panel, day))
+        detector = self._snapshots.monitor.detector
+        detector.check_inputs(panel)
+        estimates = detector.fit(panel, self._snapshots.labels(panel, day))
         # As they will come back from the archive, so that a resumed run computes the same bits.
         return Fit(day, {k: np.array(v, dtype=np.float64, order="C") for k, v in estimates.items()})

@@ -111,11 +111,11 @@ def test_stepping_on_gives_the_rows_of_one_run(detector):
         np.testing.assert_array_equal(trace.states, whole.states[:length])
 
 
-def test_a_gap_carries_no_evidence():
+def test_a_gap_carries_no_evidence_until_the_next_value():
     series = with_a_recession()
     series.iloc[121] = np.nan
     statistic = Cusum(limit=50).detect(series).statistic
-    assert 0 < statistic.iloc[120] == statistic.iloc[121] == statistic.iloc[122]
+    assert 0 < statistic.iloc[120] == statistic.iloc[121] < statistic.iloc[122]
 
 
 def test_the_two_sided_design_has_the_papers_limit():
@@ -132,7 +132,7 @@ def test_the_bootstrap_raises_the_limit_on_the_side_of_the_long_tail():
 
 def test_a_balance_that_crosses_zero_is_charted_in_differences():
     balance = 100 * np.log(with_a_recession() / 120)
-    with pytest.raises(DataError, match=r"output is .* in 1950-01"):
+    with pytest.raises(DataError, match='output is a survey.*set transform = "difference"'):
         Cusum().detect(balance)
     pd.testing.assert_frame_equal(
         Cusum(transform="difference").detect(balance), Cusum().detect(with_a_recession())

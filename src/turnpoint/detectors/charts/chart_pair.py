@@ -30,6 +30,8 @@ class ChartPair(Detector, FalseAlarmTarget):
     The parameters hold the two `limits`.
     """
 
+    version = 2
+
     trough: FalseAlarmTarget | None = None
     """A target of the trough chart's own, such as `{ arl = 12 }`."""
     restart: Restart = "change"

@@ -12,6 +12,7 @@ from turnpoint.core.arrays import BoolArray, FloatArray
 from turnpoint.core.panel import Panel
 from turnpoint.detectors.base import Parameters
 from turnpoint.detectors.charts.chart_pair import PEAK, TROUGH, ChartPair, Restart
+from turnpoint.detectors.suitability import require_levels, require_one_frequency
 from turnpoint.errors import DataError, NotReadyError
 from turnpoint.prepare.outliers import OutlierLimit, growth_bounds
 from turnpoint.prepare.transforms import growth_rates
@@ -30,6 +31,11 @@ class Healy(ChartPair):
     """
 
     max_inputs: ClassVar[int | None] = None
+    input_axes: ClassVar = {
+        **dict.fromkeys(("expansion_mean", "recession_mean", "direction"), (0,)),
+        **dict.fromkeys(("autoregression", "covariance"), (0, 1)),
+        "bounds": (1,),
+    }
 
     lags: int = Field(default=2, ge=0, le=12)
     """The order of the VAR."""
@@ -52,6 +58,10 @@ class Healy(ChartPair):
     @property
     def trains_on_labels(self) -> bool:
         return True
+
+    def check_inputs(self, panel: Panel) -> None:
+        require_levels(panel)
+        require_one_frequency(panel)
 
     def fit(self, panel: Panel, labels: FloatArray) -> Parameters:
         growth = growth_rates(panel)
@@ -88,7 +98,7 @@ class Healy(ChartPair):
         direction = parameters["direction"]
         # Column by column: a matrix product may round a row differently when rows are appended.
         evidence = np.full(len(growth), -parameters["recession_mean"] @ direction)
-        columns = np.column_stack([growth, _lagged(growth, self.lags)]).T
+        columns = np.column_stack([growth, _lagged(_carried(growth), self.lags)]).T
         weights = np.concatenate([direction, -parameters["autoregression"] @ direction])
         for column, weight in zip(columns, weights, strict=True):
             evidence += weight * column
@@ -135,6 +145,12 @@ class Healy(ChartPair):
 
 def mahalanobis(gap: FloatArray, covariance: FloatArray) -> float:
     return float(np.sqrt(gap @ np.linalg.solve(covariance, gap)))
+
+
+def _carried(values: FloatArray) -> FloatArray:
+    """With the last value in each gap, so that a missing lag does not hide the periods after it."""
+    rows = np.where(np.isnan(values), 0, np.arange(len(values))[:, None])
+    return np.take_along_axis(values, np.maximum.accumulate(rows), axis=0)
 
 
 def _lagged(values: FloatArray, lags: int) -> FloatArray:

@@ -12,6 +12,7 @@ from turnpoint.core.arrays import FloatArray
 from turnpoint.core.panel import Panel
 from turnpoint.detectors.base import Parameters
 from turnpoint.detectors.charts.chart_pair import PEAK, TROUGH, ChartPair
+from turnpoint.detectors.suitability import require_levels
 from turnpoint.errors import DataError, NotReadyError
 from turnpoint.prepare.outliers import OutlierLimit
 from turnpoint.prepare.residuals import Transform, recursive_residuals, transformed
@@ -56,6 +57,10 @@ class ResidualChart(ChartPair):
                 f"{name} has {count} usable periods and the chart needs {self.burn_in + 1}"
             )
         raise DataError(f"{name} is constant, or changes at a constant rate: it has no deviation")
+
+    def check_inputs(self, panel: Panel) -> None:
+        if self.transform == "growth":
+            require_levels(panel, 'set transform = "difference" or "none"')
 
     def fit(self, panel: Panel, labels: FloatArray) -> Parameters:
         residuals = self.residuals(panel)

@@ -19,6 +19,7 @@ from turnpoint.detectors.dfms.kim import (
     recession_probabilities,
 )
 from turnpoint.detectors.dfms.likelihood import maximum_likelihood
+from turnpoint.detectors.suitability import require_levels, require_one_frequency
 from turnpoint.errors import DataError, NotReadyError
 from turnpoint.prepare.outliers import OutlierLimit, growth_bounds
 from turnpoint.prepare.transforms import growth_rates
@@ -39,8 +40,14 @@ class Dfms(Detector):
     `scale`. No reference dates are used. The statistic is the probability of the other phase.
     """
 
+    version = 2
     min_inputs: ClassVar[int] = 2
     max_inputs: ClassVar[int | None] = None
+    input_axes: ClassVar = {"bounds": (1,)} | {
+        name + suffix: (0,)
+        for name in ("centre", "scale", "loadings", "variances", "error_ar")
+        for suffix in ("", "_sd")
+    }
 
     rule: Rule = "asymmetric"
     """The other phase's filtered probability must exceed 0.5 (symmetric) or 0.8 (asymmetric), or
@@ -54,6 +61,10 @@ class Dfms(Detector):
     """The maximum, or the posterior means of a Gibbs sampler whose priors are centred on it."""
     draws: int = Field(default=1000, ge=100, le=100_000)
     """The Gibbs sweeps that are kept, after a burn-in of a quarter as many."""
+
+    def check_inputs(self, panel: Panel) -> None:
+        require_levels(panel)
+        require_one_frequency(panel)
 
     def fit(self, panel: Panel, labels: FloatArray) -> Parameters:
         growth = growth_rates(panel)

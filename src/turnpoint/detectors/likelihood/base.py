@@ -13,8 +13,10 @@ from turnpoint.calibration.limits import rough_arl
 from turnpoint.calibration.monte_carlo import Sampling, obstacle_to, simulated_limit
 from turnpoint.calibration.target import FalseAlarmTarget
 from turnpoint.core.arrays import FloatArray
+from turnpoint.core.panel import Panel
 from turnpoint.detectors.base import Detector, Parameters
 from turnpoint.detectors.likelihood.phase_estimates import MIN_YEARS
+from turnpoint.detectors.suitability import require_levels
 
 # A median run length then has a standard error of about 3%.
 CALIBRATION = Sampling(runs=2000)
@@ -32,6 +34,9 @@ class LikelihoodDetector(Detector, FalseAlarmTarget):
         if (target := self.false_alarm_rate()) and (obstacle := obstacle_to(target, CALIBRATION)):
             raise ValueError(obstacle)
         return self
+
+    def check_inputs(self, panel: Panel) -> None:
+        require_levels(panel)
 
     def periods_to_false_alarm(self, step: int) -> float | None:
         target = self.false_alarm_rate()

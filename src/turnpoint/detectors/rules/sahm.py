@@ -7,6 +7,7 @@ from pydantic import Field
 from turnpoint.core.arrays import FloatArray
 from turnpoint.core.panel import Panel
 from turnpoint.detectors.base import NO_TURN, Detector, Parameters, Path
+from turnpoint.detectors.suitability import require_frequency, require_kinds
 from turnpoint.errors import DataError, NotReadyError
 
 MEAN_MONTHS = 3
@@ -22,6 +23,10 @@ class Sahm(Detector):
 
     limit: float = Field(default=0.5, gt=0)
     """The rise in percentage points that signals a recession."""
+
+    def check_inputs(self, panel: Panel) -> None:
+        require_kinds(panel, ["rate"], "the unemployment rate")
+        require_frequency(panel, "monthly")
 
     def fit(self, panel: Panel, labels: FloatArray) -> Parameters:
         needed = MEAN_MONTHS + LOOKBACK_MONTHS

@@ -23,6 +23,7 @@ FEWEST_MONTHS = 60
 # Codes need no such rule: a collapse is one more −1.
 LARGEST_CHANGE = 3.0
 DOWN = [1, 3]
+_BY_PHASE = ("rise_when_up", "rise_when_down", "mean_when_up", "mean_when_down")
 
 
 class Tpi(Detector):
@@ -37,6 +38,11 @@ class Tpi(Detector):
     max_inputs: ClassVar[int | None] = None
     needs_every_input: ClassVar[bool] = False
     codes_inputs: ClassVar[bool] = True
+    input_axes: ClassVar = {
+        name + suffix: (0,)
+        for name in ("used", "centre", "scale", "variance", *_BY_PHASE)
+        for suffix in ("", "_se")
+    }
 
     variant: Literal["coded", "gaussian"] = "coded"
     """Whether three-month changes are coded ±1, or kept and taken to be Gaussian."""
