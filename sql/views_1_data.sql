@@ -6,9 +6,31 @@ SELECT series_id, period, value
 FROM observations
 WHERE valid_from <= CAST(day AS DATE) AND (valid_to IS NULL OR valid_to > CAST(day AS DATE));
 
--- Each stored vintage of each series.
+-- Each standing vintage of each series: those that `as_of` and the monitors see.
 CREATE OR REPLACE VIEW vintages AS
 SELECT series_id, vintage, source, month_only, periods FROM store.vintages;
+
+-- Every vintage that ever arrived, and what became of it.
+CREATE OR REPLACE VIEW arrivals (
+    series_id, vintage, source, month_only, appended, periods, first_period, last_period, run,
+    state, -- `standing`; `replaced` by a reissue; `hidden` by one dated otherwise; or `withdrawn`
+    withdrawn_by
+) AS
+SELECT series_id, vintage, arrival.source, arrival.month_only, appended, arrival.periods,
+       first_period, last_period, run,
+       CASE WHEN withdrawn_by IS NOT NULL THEN 'withdrawn'
+            WHEN serial < max(serial) FILTER (withdrawn_by IS NULL AND NOT appended)
+                OVER (PARTITION BY series_id, vintage, arrival.month_only) THEN 'replaced'
+            WHEN appended OR stands.month_only = arrival.month_only THEN 'standing'
+            ELSE 'hidden' END,
+       withdrawn_by
+FROM store.arrivals AS arrival LEFT JOIN store.vintages AS stands USING (series_id, vintage)
+ORDER BY series_id, vintage, serial;
+
+-- Each series, with the title and units that its file or publisher last gave.
+CREATE OR REPLACE VIEW series (series_id, title, units) AS
+SELECT series_id, arg_max(title, (vintage, serial)), arg_max(units, (vintage, serial))
+FROM store.arrivals WHERE withdrawn_by IS NULL GROUP BY series_id ORDER BY series_id;
 
 -- The values of vintages that a reissue replaced.
 CREATE OR REPLACE VIEW replaced_vintages AS
@@ -63,6 +85,30 @@ SELECT series_id, as_of, unnest(months), unnest(numbers), method,
        CASE WHEN pseudo THEN 'pseudo' ELSE 'replay' END, note
 FROM store.prepared WHERE NOT superseded;
 
+-- How fresh each series was on a day.
+CREATE OR REPLACE MACRO store.freshness_on(day) AS TABLE
+WITH known AS (
+    SELECT * FROM observations WHERE valid_from <= CAST(day AS DATE)
+), ends AS (
+    SELECT series_id, list(period ORDER BY period DESC)[1:2] AS newest
+    FROM known WHERE valid_to IS NULL OR valid_to > CAST(day AS DATE) GROUP BY series_id
+), extended AS (
+    SELECT series_id, period, min(valid_from) AS first_published,
+           any_value(coalesce(date_diff('month', newest[2], newest[1]), 1)) AS step
+    FROM known JOIN ends USING (series_id)
+    WHERE period = newest[1] GROUP BY series_id, period
+)
+SELECT series_id, last_vintage, period AS last_period,
+       coalesce(
+           CAST(day AS DATE) > first_published + to_months(step::INTEGER) + INTERVAL 45 DAY
+           OR CAST(day AS DATE) > period + to_months((2 * step + 6)::INTEGER),
+           true
+       ) AS stale
+FROM (
+    SELECT series_id, max(vintage) AS last_vintage FROM vintages
+    WHERE vintage <= CAST(day AS DATE) GROUP BY series_id
+) LEFT JOIN extended USING (series_id);
+
 -- How fresh each series is today.
 CREATE OR REPLACE VIEW freshness (
     series_id,
@@ -70,23 +116,7 @@ CREATE OR REPLACE VIEW freshness (
     last_period, -- Newest period in that vintage
     stale -- Its next period is 45 days overdue, or its last ended over six months before the next should have
 ) AS
-WITH ends AS (
-    SELECT series_id, list(period ORDER BY period DESC)[1:2] AS newest
-    FROM observations WHERE valid_to IS NULL GROUP BY series_id
-), extended AS (
-    SELECT series_id, period, min(valid_from) AS first_published,
-           any_value(coalesce(date_diff('month', newest[2], newest[1]), 1)) AS step
-    FROM observations JOIN ends USING (series_id)
-    WHERE period = newest[1] GROUP BY series_id, period
-)
-SELECT series_id, last_vintage, period,
-       coalesce(
-           current_date > first_published + to_months(step::INTEGER) + INTERVAL 45 DAY
-           OR current_date > period + to_months((2 * step + 6)::INTEGER),
-           true
-       )
-FROM (SELECT series_id, max(vintage) AS last_vintage FROM store.vintages GROUP BY series_id)
-LEFT JOIN extended USING (series_id);
+FROM store.freshness_on(current_date);
 
 -- Each run and import, with its failures.
 CREATE OR REPLACE VIEW runs (

@@ -1,29 +1,5 @@
 -- Where each monitor stands, today or on a past day, and what was said at the time.
 
--- How fresh each series was on a day.
-CREATE OR REPLACE MACRO store.freshness_on(day) AS TABLE
-WITH known AS (
-    SELECT * FROM observations WHERE valid_from <= CAST(day AS DATE)
-), ends AS (
-    SELECT series_id, list(period ORDER BY period DESC)[1:2] AS newest
-    FROM known WHERE valid_to IS NULL OR valid_to > CAST(day AS DATE) GROUP BY series_id
-), extended AS (
-    SELECT series_id, period, min(valid_from) AS first_published,
-           any_value(coalesce(date_diff('month', newest[2], newest[1]), 1)) AS step
-    FROM known JOIN ends USING (series_id)
-    WHERE period = newest[1] GROUP BY series_id, period
-)
-SELECT series_id, last_vintage, period AS last_period,
-       coalesce(
-           CAST(day AS DATE) > first_published + to_months(step::INTEGER) + INTERVAL 45 DAY
-           OR CAST(day AS DATE) > period + to_months((2 * step + 6)::INTEGER),
-           true
-       ) AS stale
-FROM (
-    SELECT series_id, max(vintage) AS last_vintage FROM vintages
-    WHERE vintage <= CAST(day AS DATE) GROUP BY series_id
-) LEFT JOIN extended USING (series_id);
-
 -- Each reading of the current editions, with the phase that stood after it.
 CREATE OR REPLACE VIEW store.standing (
     monitor, as_of, period, probability, timing, run,

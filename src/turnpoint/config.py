@@ -40,6 +40,10 @@ class Preparation(Settings):
             raise ValueError('frozen_until needs seasonal = "dummies"')
         return self
 
+    def stored_as(self, name: str) -> list[str]:
+        """The stored series that the one called `name` is made of."""
+        return [self.positive, self.negative] if self.positive and self.negative else [name]
+
 
 class Series(Origin, Preparation):
     """A `[series.ID]` table."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from datetime import date
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -51,33 +52,51 @@ class Workspace:
 
     def import_files(
         self,
-        *paths: PathLike,
+        *paths: PathLike | pd.Series | pd.DataFrame,
         vintage: Day | None = None,
         series: str | None = None,
         append: bool = False,
+        force: bool = False,
+        dry_run: bool = False,
+        only: Sequence[str] = (),
+        aggregate: Literal["mean", "sum", "last"] | None = None,
         date_order: Literal["dmy", "mdy"] | None = None,
         decimal: Literal[".", ","] | None = None,
         encoding: str | None = None,
         sheet: str | None = None,
+        header_row: int | None = None,
+        period_column: str | None = None,
+        key_columns: Sequence[str] | None = None,
     ) -> RunSummary:
-        """Store files, folders or archives. If any is bad, none is stored."""
-        from turnpoint.pipeline.importing import import_files
+        """Store files, folders, archives or pandas data. If any is bad or suspect, none is stored.
+
+        The summary's `series` says what was stored, or under `dry_run` what would be.
+        """
+        from turnpoint.pipeline.importing import import_vintages, read_all
 
         load_config(self.folder)
         options = ReadOptions.checked(
             {"date_order": date_order, "decimal": decimal, "encoding": encoding, "sheet": sheet}
+            | {"header_row": header_row, "period_column": period_column, "aggregate": aggregate}
+            | {"key_columns": key_columns or None}
         )
-        day = _day("vintage", vintage)
-        return import_files(
-            self.folder, list(map(Path, paths)), options, series=series, vintage=day, append=append
-        )
+        read = partial(read_all, paths, options, series, _day("vintage", vintage), _listed(only))
+        return import_vintages(self.folder, read, append=append, force=force, dry_run=dry_run)
+
+    def undo(
+        self, run: int | None = None, *, series: str | None = None, vintage: Day | None = None
+    ) -> RunSummary:
+        """Withdraw what a run stored, by default the last import, or one vintage of one series."""
+        from turnpoint.pipeline.undo import undo
+
+        return undo(self.folder, run, series, _day("vintage", vintage))
 
     def run(
         self, *, as_of: Day | None = None, offline: bool = False, direct: bool = False
     ) -> RunSummary:
         """The monthly flow. If a part fails, the rest is published and `RunError` is raised."""
-        load_config(self.folder)  # Starting Prefect takes seconds, and a typo should not wait.
         day = _day("as_of", as_of)
+        self._preflight((), offline, notifies=True)
         if direct:
             from turnpoint.flows import direct as flows
 
@@ -98,8 +117,7 @@ class Workspace:
         direct: bool = False,
     ) -> RunSummary:
         """The backfill flow. If a part fails, the rest is published and `RunError` is raised."""
-        names = [monitors] if isinstance(monitors, str) else list(monitors)
-        load_config(self.folder).select(names)
+        names = _listed(monitors)
         first, last = _day("start", start), _day("end", end)
         if first and last and first > last:
             raise ConfigError(f"start: {first} is after the end, {last}")
@@ -107,6 +125,7 @@ class Workspace:
             raise ConfigError(f"workers: must be 1 or more, not {workers}")
         if direct and dask:
             raise ConfigError("dask: a cluster is reached through Prefect, so leave out --direct")
+        self._preflight(names, offline, notifies=False)
         if direct:
             from turnpoint.flows import direct as flows
 
@@ -153,6 +172,15 @@ class Workspace:
 
         return write_report(self.folder)
 
+    def _preflight(self, monitors: Sequence[str], offline: bool, notifies: bool) -> None:
+        """Starting Prefect takes seconds, and a mistake should not wait for it."""
+        from turnpoint.pipeline.preflight import preflight
+
+        config = load_config(self.folder)
+        fetches = not offline and any(series.source for series in config.series.values())
+        tells = notifies and bool(config.notify.urls or config.notify.blocks)
+        preflight(self.folder, config, config.select(monitors), fetches or tells)
+
 
 def _day(name: str, value: Day | None) -> date | None:
     if not isinstance(value, str):
@@ -161,3 +189,7 @@ def _day(name: str, value: Day | None) -> date | None:
         return date.fromisoformat(value)
     except ValueError:
         raise ConfigError(f"{name}: {value!r} is not a day such as 2008-10-03") from None
+
+
+def _listed(names: Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)

@@ -1,5 +1,6 @@
 import pickle
 from datetime import date, timedelta
+from itertools import count, permutations
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 
 from turnpoint.archive import intake
 from turnpoint.archive.access import writing
+from turnpoint.archive.admission import Admission
 from turnpoint.archive.intake import Intake
 from turnpoint.archive.vintages import load_triangle
 from turnpoint.core.periods import first_day
@@ -25,7 +27,7 @@ def archive(tmp_path_factory):
 
 
 def emptied(database):
-    for table in ("observations", "store.vintages", "store.replaced_vintages"):
+    for table in ("observations", "store.vintages", "store.replaced_vintages", "store.arrivals"):
         database.execute(f"DELETE FROM {table}")
     return database
 
@@ -42,10 +44,17 @@ def vintage(day, values, source="file", month_only=False):
     )
 
 
-def store(database, *vintages, today=TODAY, append=False):
-    arrivals = Intake(database, 1, today, append)
+RUNS = count(1)
+
+
+def store(database, *vintages, today=TODAY, append=False, fetched=False):
+    arrivals = Intake(database, Admission(next(RUNS), today, append, fetched, fetched))
     arrivals.store(vintages)
     return arrivals
+
+
+def days_of(database):
+    return [day for (day,) in database.rows("SELECT vintage FROM vintages ORDER BY 1")]
 
 
 def as_of(database, day):
@@ -109,28 +118,70 @@ def test_revisions_show_changed_dropped_and_restored_values(database):
 def test_the_same_vintage_again_does_nothing(database):
     store(database, vintage(JAN, {0: 1}))
     again = store(database, vintage(JAN, {0: 1}))
-    assert (again.stored, again.notices) == (0, [])
+    assert (again.changes, again.admission.notices) == ({}, [])
 
 
 def test_a_reissue_replaces_the_first_which_is_kept(database):
     both = vintage(JAN, {0: 1}), vintage(JAN, {0: 2})
     store(database, both[0])
-    assert "reissued" in store(database, both[1]).notices[0]
-    assert store(database, *both).stored == 0
+    assert "reissued" in store(database, both[1]).admission.notices[0]
+    assert store(database, *both).changes == {}
     assert as_of(database, JAN) == {0: 2}
     assert database.rows("SELECT vintage, value FROM replaced_vintages") == [(JAN, 1)]
 
 
-def test_a_source_may_precede_or_follow_another_but_not_interleave(database):
-    store(database, vintage(FEB, {0: 1}, "alfred"), vintage(APR, {0: 2}, "alfred"))
-    other = store(database, *(vintage(day, {0: 9}) for day in (JAN, FEB, MAR, TODAY)))
-    assert database.rows("SELECT vintage, source FROM vintages ORDER BY 1") == [
-        (JAN, "file"),
-        (FEB, "alfred"),
-        (APR, "alfred"),
-        (TODAY, "file"),
-    ]
-    assert "skipped 2 vintage(s) from file" in other.notices[0]
+END_OF_JAN, END_OF_FEB = date(2010, 1, 31), date(2010, 2, 28)
+MIXED = [
+    vintage(JAN, {0: 1}),
+    vintage(END_OF_JAN, {0: 2}, "fred-md", month_only=True),
+    vintage(END_OF_FEB, {0: 2, 1: 2}, "fred-md", month_only=True),
+    vintage(MAR, {0: 3, 1: 3}),
+]
+
+
+@pytest.mark.parametrize("arrivals", list(permutations(MIXED))[::5])
+def test_a_vintage_dated_by_month_is_hidden_only_by_an_exact_one_that_reaches_as_far(
+    database, arrivals
+):
+    for arrival in arrivals:
+        store(database, arrival)
+    assert days_of(database) == [JAN, END_OF_FEB, MAR]
+    assert as_of(database, END_OF_JAN) == {0: 1}
+    assert database.rows("SELECT vintage FROM arrivals WHERE state = 'hidden'") == [(END_OF_JAN,)]
+
+
+def test_a_corrected_file_for_a_publishers_day_stands_however_often_that_is_fetched(database):
+    store(database, MIXED[1], fetched=True)
+    store(database, vintage(END_OF_JAN, {0: 9}))
+    assert store(database, MIXED[1], fetched=True).changes == {}
+    assert as_of(database, END_OF_JAN) == {0: 9}
+
+
+@pytest.mark.parametrize("fetched", [True, False])
+def test_a_reissue_is_not_backdated_to_the_day_on_which_the_first_was_fetched(database, fetched):
+    first, second = (vintage(END_OF_JAN, {0: n}, "fred-md", month_only=True) for n in (1, 2))
+    store(database, first, today=JAN, fetched=True)
+    for day in (25, 26):
+        store(database, second, today=JAN.replace(day=day), fetched=fetched)
+    assert days_of(database) == [JAN, JAN.replace(day=25)]
+    assert as_of(database, JAN.replace(day=24)) == {0: 1}
+
+
+def test_a_reissue_met_after_its_month_counts_from_then_unless_newer_vintages_stand(database):
+    first, second, third = (vintage(JAN, {0: n}, "alfred") for n in (1, 2, 3))
+    store(database, first, today=JAN, fetched=True)
+    store(database, first, second, today=FEB, fetched=True)
+    store(database, third, vintage(MAR, {0: 4, 1: 4}, "alfred"), today=APR, fetched=True)
+    assert days_of(database) == [JAN, FEB, MAR]
+    assert [as_of(database, day)[0] for day in (JAN, FEB, APR)] == [1, 2, 4]
+    assert store(database, third, fetched=True).changes == {}
+
+
+def test_quarters_stored_by_their_last_month_stay_so(database):
+    store(database, vintage(JAN, {2: 1, 5: 2}))
+    again = store(database, vintage(FEB, {0: 1, 3: 2, 6: 3}))
+    assert as_of(database, FEB) == {2: 1, 5: 2, 8: 3}
+    assert not again.suspects
 
 
 def test_a_month_only_vintage_fetched_in_its_month_is_dated_by_the_fetch_and_stored_once(database):
@@ -146,9 +197,11 @@ def test_an_undated_fetch_becomes_a_vintage_only_if_it_differs(database):
     assert database.rows("SELECT vintage FROM vintages ORDER BY 1") == [(JAN,), (MAR,)]
 
 
-def test_append_lays_a_partial_file_over_the_vintage_before(database):
-    store(database, vintage(JAN, {0: 1, 1: 2}))
-    store(database, vintage(MAR, {3: 5}), vintage(FEB, {1: 3, 2: 4}), append=True)
+@pytest.mark.parametrize("order", list(permutations(range(3))))
+def test_appended_files_take_effect_in_date_order_however_they_come(database, order):
+    files = [vintage(JAN, {0: 1, 1: 2}), vintage(FEB, {1: 3, 2: 4}), vintage(MAR, {3: 5})]
+    for number in order:
+        store(database, files[number], append=number > 0)
     assert as_of(database, JAN) == {0: 1, 1: 2}
     assert as_of(database, MAR) == {0: 1, 1: 3, 2: 4, 3: 5}
 

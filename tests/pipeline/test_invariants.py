@@ -100,7 +100,7 @@ def true_vintages(us_vintages):
 
 def load(stored, frame):
     frame.to_parquet(stored.folder / "vintages.parquet", index=False)
-    stored.import_files(stored.folder / "vintages.parquet")
+    stored.import_files(stored.folder / "vintages.parquet", force=True)
     return stored
 
 

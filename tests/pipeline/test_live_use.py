@@ -27,7 +27,7 @@ class Desk(Subscribers):
     def release(self, day, values, series="X"):
         periods = {f"2000-{month:02}": value for month, value in enumerate(values, start=1)}
         path = write_vintages(self.folder / "x.csv", {day: periods}, series)
-        self.stored.import_files(path)
+        self.stored.import_files(path, force=True)
 
     def on(self, day):
         set_today(self.monkeypatch, day)

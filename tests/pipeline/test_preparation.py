@@ -6,8 +6,12 @@ from support.workspaces import cyclical, monthly_releases, rows, update, workspa
 from turnpoint import Workspace
 from turnpoint.pipeline.inputs import monitor_snapshot
 from turnpoint.pipeline.workers import in_process
+from turnpoint.prepare import x13
 
 SEASONAL = '[series.X]\nseasonal = "{}"\n[monitors.cusum]\ndetector = "cusum"\ninputs = ["X"]\n'
+
+
+CUSUM = '[monitors.m]\ndetector = "cusum"\ninputs = ["X"]\n'
 
 
 def seasonal_vintages(count):
@@ -129,3 +133,33 @@ def test_the_oecd_preset_runs_on_an_old_download_and_one_line_adds_a_country(dat
         "ewma": 1,
         "germany": 1,
     }
+
+
+def test_what_stood_in_after_a_time_out_is_adjusted_again_by_the_next_run(tmp_path, monkeypatch):
+    stored = workspace(tmp_path, '[series.X]\nseasonal = "x13"\n' + CUSUM)
+    values = cyclical(72, seed=7) * (1 + 0.1 * np.sin(np.arange(72) * np.pi / 6))
+    stored.import_files(
+        write_vintages(tmp_path / "x.csv", monthly_releases(values, "2020-01-05", 1))
+    )
+    with monkeypatch.context() as busy:
+        busy.setattr(x13, "TIME_OUT_SECONDS", 1e-6)
+        update(stored)
+        assert update(stored).new_decisions == 0
+    assert rows(stored, "SELECT DISTINCT method FROM prepared") == [("stl",)]
+    assert update(stored).new_decisions == 1
+    assert rows(stored, "SELECT DISTINCT method FROM prepared") == [("x13",)]
+    assert rows(stored, "SELECT note FROM readings") == [(None,)]
+
+
+def test_one_impossible_share_costs_its_period_and_no_more(tmp_path):
+    config = '[series.X]\npositive = "UP"\nnegative = "DOWN"\n' + CUSUM + 'transform = "none"'
+    stored = workspace(tmp_path, config)
+    up = 30 + 10 * np.sin(np.arange(60))
+    up[10] = 300
+    for name, shares in (("UP", up), ("DOWN", np.full(60, 20))):
+        releases = monthly_releases(shares, "2020-01-05", 2)
+        stored.import_files(write_vintages(tmp_path / "x.csv", releases, name))
+    assert update(stored).failures == []
+    [(state, note)] = rows(stored, "SELECT state, note FROM status")
+    assert state == "ready"
+    assert note.startswith("X: 2015-11 left out, as 300% positive")

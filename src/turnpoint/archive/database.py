@@ -42,19 +42,24 @@ class Database:
 
     def insert(self, table: str, columns: Mapping[str, Any], **constants: object) -> None:
         """Append arrays or lists by column name, with `constants` repeated on every row."""
-        import pyarrow as pa
-
-        batch = pa.table(dict(columns))
-        if len(batch) == 0:
+        if not any(len(column) for column in columns.values()):
             return
         repeated = "".join(f", ? AS {name}" for name in constants)
-        self.connection.register("batch", batch)
-        try:
+        with self.viewing("batch", columns):
             self.execute(
                 f"INSERT INTO {table} BY NAME SELECT *{repeated} FROM batch", *constants.values()
             )
+
+    @contextmanager
+    def viewing(self, name: str, columns: Mapping[str, Any]) -> Iterator[None]:
+        """Let queries read arrays or lists as the table `name`."""
+        import pyarrow as pa
+
+        self.connection.register(name, pa.table(dict(columns)))
+        try:
+            yield
         finally:
-            self.connection.unregister("batch")
+            self.connection.unregister(name)
 
     def insert_records(
         self, table: str, records: Sequence[Mapping[str, Any]], **constants: object

@@ -11,7 +11,7 @@ def next_run_number(database: Database) -> int:
 
 
 def log_run(database: Database, row: Mapping[str, Any]) -> None:
-    database.insert_records("store.runs", [row])
+    database.insert_records("store.runs", [{k: v for k, v in row.items() if k != "series"}])
 
 
 def add_failures(database: Database, run: int, failures: Sequence[str]) -> None:

@@ -1,78 +1,126 @@
 """Reads and rewrites a series' rows in `observations`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
-from turnpoint.archive.database import Database
-from turnpoint.core.periods import to_days, to_months
+from turnpoint.archive.database import Database, month_numbers
+from turnpoint.core.arrays import FloatArray, IntArray
+from turnpoint.core.arrival import Arrival
+from turnpoint.core.periods import to_days
 from turnpoint.core.triangle import Observed, Spells, Triangle
 
 
-@dataclass(frozen=True, slots=True)
-class Entry:
-    """A row of `store.vintages`."""
+class History(NamedTuple):
+    """A series' standing vintages from some day on, in compact form."""
 
-    source: str
-    month_only: bool
-    digest: str
+    days: tuple[date, ...]
+    digests: tuple[str, ...]
+    periods: IntArray
+    values: FloatArray
+    valid_from: NDArray[np.datetime64]
+    valid_to: NDArray[np.datetime64]
 
-
-def catalogue(database: Database, series_id: str, since: date = date.min) -> dict[date, Entry]:
-    rows = database.rows(
-        """SELECT vintage, source, month_only, digest FROM store.vintages
-        WHERE series_id = ? AND vintage >= ? ORDER BY vintage""",
-        series_id,
-        since,
-    )
-    return {day: Entry(*entry) for day, *entry in rows}
+    def triangle(self) -> Triangle:
+        months, column = np.unique(self.periods, return_inverse=True)
+        stamps = np.array(self.days, dtype="datetime64[D]")
+        first, until = stamps.searchsorted(self.valid_from), stamps.searchsorted(self.valid_to)
+        return Triangle.from_spells(self.days, months, Spells(column, first, until, self.values))
 
 
-def load_triangle(database: Database, series_id: str, since: date = date.min) -> Triangle:
-    """The stored vintages dated `since` or later."""
-    days = tuple(catalogue(database, series_id, since))
-    rows = database.arrays(
-        """SELECT period, value, valid_from, coalesce(valid_to, DATE '9999-12-31') AS valid_to
-        FROM observations WHERE series_id = ? AND (valid_to IS NULL OR valid_to > ?)""",
-        series_id,
-        days[0] if days else date.max,
-    )
-    months, column = np.unique(to_months(rows["period"]), return_inverse=True)
-    stamps = np.array(days, dtype="datetime64[D]")
-    first, until = (
-        np.searchsorted(stamps, rows[name].astype("datetime64[D]"))
-        for name in ("valid_from", "valid_to")
-    )
-    return Triangle.from_spells(days, months, Spells(column, first, until, rows["value"]))
-
-
-def rewrite_after(database: Database, series_id: str, kept: date | None, tail: Triangle) -> None:
-    """Make `tail` the series' history from the vintage `kept`, its unchanged first row, onward."""
-    since = kept or date.min
-    standing = "series_id = ? AND (valid_to IS NULL OR valid_to > ?)"
-    spells = tail.spells()
-    stamps = np.array([*tail.days, None], dtype="datetime64[D]")
-    valid_from = stamps[spells.first]
-    if kept:
-        # The values that `kept` holds may date from vintages before it.
-        valid_from[spells.first == 0] = database.arrays(
-            f"""SELECT valid_from FROM observations WHERE {standing} AND valid_from <= ?
-            ORDER BY period""",
-            series_id,
-            since,
-            since,
-        )["valid_from"]
-    database.execute(f"DELETE FROM observations WHERE {standing}", series_id, since)
-    rows = {
-        "period": to_days(tail.months[spells.column]),
-        "value": spells.value,
-        "valid_from": valid_from,
-        "valid_to": pa.array(stamps[spells.until], from_pandas=True),
+def load_histories(database: Database, since: Mapping[str, date]) -> dict[str, History]:
+    """For each series, the last vintage before its day in `since`, and all from that day on."""
+    wanted = {"series_id": list(since), "since": list(since.values()), "place": range(len(since))}
+    starts = """(SELECT series_id, place,
+            coalesce(max(vintage) FILTER (vintage < since), any_value(since)) AS start
+        FROM wanted JOIN store.vintages USING (series_id) GROUP BY series_id, place)"""
+    with database.viewing("wanted", wanted):
+        listed = database.rows(
+            f"""SELECT place, list(vintage ORDER BY vintage), list(digest ORDER BY vintage)
+            FROM store.vintages JOIN {starts} USING (series_id)
+            WHERE vintage >= start GROUP BY place"""
+        )
+        places, periods, values, *spell = database.arrays(
+            f"""SELECT place, {month_numbers("period")}, value, valid_from,
+                coalesce(valid_to, DATE '9999-12-31')
+            FROM observations JOIN {starts} USING (series_id)
+            WHERE valid_to IS NULL OR valid_to > start ORDER BY place, period, valid_from"""
+        ).values()
+    catalogues = {place: (tuple(days), tuple(digests)) for place, days, digests in listed}
+    columns = (periods, values, *(days.astype("datetime64[D]") for days in spell))
+    bounds = places.searchsorted(np.arange(len(since) + 1))
+    return {
+        name: History(
+            *catalogues.get(place, ((), ())),
+            *(column[bounds[place] : bounds[place + 1]] for column in columns),
+        )
+        for place, name in enumerate(since)
     }
-    database.insert("observations", rows, series_id=series_id)
+
+
+def load_triangle(database: Database, series_id: str) -> Triangle:
+    return load_histories(database, {series_id: date.min})[series_id].triangle()
+
+
+class Rewrite:
+    """Gathers the new ends of several series' histories, to write them all at once."""
+
+    def __init__(self) -> None:
+        self._kept: dict[str, date] = {}
+        self._observations: list[tuple[NDArray[Any], ...]] = []
+        self._vintages: list[tuple[str, date, str, bool, int, str]] = []
+
+    def add(
+        self,
+        name: str,
+        old: History,
+        since: date,
+        new: Mapping[date, tuple[Arrival, Observed, str]],
+    ) -> None:
+        """`new` has every vintage from `since` on, with its last arrival and its digest."""
+        tail = {day: observed for day, (_, observed, _) in new.items()}
+        kept = old.days[0] if old.days and old.days[0] < since else None
+        if kept:
+            held = old.valid_from <= np.datetime64(kept)
+            tail[kept] = Observed(old.periods[held], old.values[held])
+        triangle = Triangle.of(tail)
+        spells, stamps = triangle.spells(), np.array([*triangle.days, None], dtype="datetime64[D]")
+        valid_from = stamps[spells.first]
+        if kept:  # The values that it holds may date from vintages before it.
+            valid_from[spells.first == 0] = old.valid_from[held]
+        self._kept[name] = kept or date.min
+        periods = to_days(triangle.months)[spells.column]
+        self._observations.append((periods, spells.value, valid_from, stamps[spells.until]))
+        self._vintages += [
+            (name, day, arrival.source, arrival.month_only, len(observed.months), digest)
+            for day, (arrival, observed, digest) in new.items()
+        ]
+
+    def write(self, database: Database) -> None:
+        if not self._kept:
+            return
+        names = list(self._kept)
+        with database.viewing("cuts", {"name": names, "kept": list(self._kept.values())}):
+            database.execute(
+                """DELETE FROM observations USING cuts
+                WHERE series_id = name AND (valid_to IS NULL OR valid_to > kept)"""
+            )
+            database.execute(
+                "DELETE FROM store.vintages USING cuts WHERE series_id = name AND vintage > kept"
+            )
+        owners = np.repeat(np.arange(len(names)), [len(rows[0]) for rows in self._observations])
+        period, value, first, until = map(np.concatenate, zip(*self._observations, strict=True))
+        rows = {"period": period, "value": value, "valid_from": first}
+        rows |= {"series_id": pa.array(names).take(owners)}
+        database.insert("observations", rows | {"valid_to": pa.array(until, from_pandas=True)})
+        columns = ("series_id", "vintage", "source", "month_only", "periods", "digest")
+        database.insert(
+            "store.vintages", dict(zip(columns, zip(*self._vintages, strict=True), strict=False))
+        )
 
 
 def as_lists(histories: Sequence[Observed]) -> dict[str, pa.Array]:
@@ -83,12 +131,6 @@ def as_lists(histories: Sequence[Observed]) -> dict[str, pa.Array]:
         "months": pa.ListArray.from_arrays(offsets, to_days(months)),
         "numbers": pa.ListArray.from_arrays(offsets, values),
     }
-
-
-def stored_days(database: Database, source: str) -> dict[str, list[date]]:
-    query = """SELECT series_id, list(vintage ORDER BY vintage) FROM store.vintages
-        WHERE source = ? GROUP BY series_id"""
-    return dict(database.rows(query, source))
 
 
 def load_receipts(database: Database, source: str) -> dict[tuple[str, str], str]:

@@ -26,6 +26,11 @@ class Observed(NamedTuple):
         content = self.months.tobytes() + (self.values + 0.0).tobytes()
         return sha256(content).hexdigest()[:24]
 
+    def under(self, newer: Observed) -> Observed:
+        """With the periods of `newer` added or replaced."""
+        months, rows = np.unique(np.concatenate([newer.months, self.months]), return_index=True)
+        return Observed(months, np.concatenate([newer.values, self.values])[rows])
+
 
 NOTHING = Observed(np.empty(0, np.int64), np.empty(0))
 

@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from turnpoint.archive.prepared import Prepared, PreparedSeries
+from turnpoint.archive.prepared import Prepared, PreparedSeries, marked
 from turnpoint.config import Series
 from turnpoint.core.periods import month_of
 from turnpoint.core.triangle import NOTHING, Observed
@@ -42,7 +42,8 @@ def _adjusted(vintage: Observed, series: Series) -> Prepared:
         result = seasonal.adjust(*vintage, series.seasonal, frozen_until=frozen_until)
     except NotReadyError as error:
         return Prepared(NOTHING, None, one_line(error))
-    return Prepared(Observed(vintage.months, result.values), result.method, result.fallback)
+    adjusted = Observed(vintage.months, result.values)
+    return Prepared(adjusted, result.method, result.fallback, result.is_stand_in)
 
 
 def adjust(
@@ -80,10 +81,12 @@ def adjust_series(
     """Adjust and store each vintage that has not been. One with the same values is reused."""
     raw, keys = inputs.to_adjust(name, *span)
     prepared = PreparedSeries(run.database, name, "adjusted")
-    if not (keys := _not_stored(prepared, keys)):
+    if not (keys := _not_stored(prepared, keys, inputs.unadjusted(name))):
         return
     results = prepared.results()
-    needed = {key: day for day, key in keys.items() if key not in results}
+    needed = {
+        key: day for day, key in keys.items() if key not in results or results[key].is_stand_in
+    }
     batches = chunks(list(needed), VINTAGES_PER_TASK)
     work = (Adjustment(series, {k: raw.triangle.on(needed[k]) for k in b}) for b in batches)
     errors = []
@@ -93,16 +96,20 @@ def adjust_series(
             errors.append(outcome)
         else:
             results |= outcome
-    prepared.put({day: key for day, key in keys.items() if key in results}, results, raw.true_from)
+    done = {day: key for day, key in keys.items() if key in results}
+    marks = {day: marked(key, results[key]) for day, key in done.items()}
+    new = _not_stored(prepared, marks, inputs.unadjusted(name))
+    prepared.put({day: done[day] for day in new}, results, raw.true_from)
     if errors:
         raise errors[0]
 
 
-def store_codes(run: Run, series: Input, start: date) -> None:
+def store_codes(run: Run, inputs: Inputs, series: Input, start: date) -> None:
     """Keep the survey codes that a detector derives from `series` on each day from `start`."""
     vintages = series.triangle.between(start, run.until)
     prepared = PreparedSeries(run.database, series.name, "coded")
-    keys = _not_stored(prepared, dict(zip(vintages.days, vintages.digests, strict=True)))
+    keys = dict(zip(vintages.days, vintages.digests, strict=True))
+    keys = _not_stored(prepared, keys, inputs.unadjusted(series.name))
     results = {key: _coded(vintages.on(day)) for day, key in keys.items()}
     prepared.put(keys, results, series.true_from)
 
@@ -116,6 +123,12 @@ def _coded(vintage: Observed) -> Prepared:
     return Prepared(Observed(vintage.months[known], codes[known]), "coded", None)
 
 
-def _not_stored(prepared: PreparedSeries, keys: Mapping[date, str]) -> dict[date, str]:
+def _not_stored(
+    prepared: PreparedSeries, keys: Mapping[date, str], whole: Input
+) -> dict[date, str]:
+    """It also retires the results of vintages that no longer stand."""
     stored = prepared.digests()
-    return {day: key for day, key in keys.items() if stored.get(day) != key}
+    prepared.retire(stored.keys() - set(whole.triangle.days))
+    return {
+        day: key for day, key in keys.items() if stored.get(day) != (key, day < whole.true_from)
+    }

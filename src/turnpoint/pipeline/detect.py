@@ -29,13 +29,14 @@ def detect(run: Run, inputs: Inputs, spans: dict[str, Span], mapper: Mapper) -> 
 
     for group in chunks(list(spans), MONITORS_IN_MEMORY):
         plans: list[Plan] = []
+        inputs.prefetch(run.config.monitors[name] for name in group)
         for name in group:
             monitor = run.config.monitors[name]
             with run.isolating(name, fail):
                 snapshots = inputs.snapshots(monitor, *spans[name])
                 plan = plan_history(run, snapshots, editions.get(name), spans[name].start)
                 for series in snapshots.inputs if monitor.detector.codes_inputs else ():
-                    store_codes(run, series, spans[name].start)
+                    store_codes(run, inputs, series, spans[name].start)
                 outcomes[name] = (plan.why_idle(run.until), False)
                 plans += filter(None, [plan, plan_comparison(run, plan)])
         due = [plan for plan in plans if plan.days or plan.reason]

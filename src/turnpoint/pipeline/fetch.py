@@ -1,15 +1,22 @@
 """Stores whatever is new at the configured sources."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 
 from turnpoint.archive.access import PRIVATE_FOLDER
+from turnpoint.archive.admission import Admission
+from turnpoint.archive.arrivals import stored_days
 from turnpoint.archive.intake import Intake
-from turnpoint.archive.vintages import load_receipts, save_receipts, stored_days
+from turnpoint.archive.vintages import load_receipts, save_receipts
 from turnpoint.core.vintage import Vintage
+from turnpoint.errors import DataError
+from turnpoint.pipeline.importing import account_for, describe_suspects
 from turnpoint.pipeline.run import Run
-from turnpoint.sources.fetch import Failure, Fetched, Receipt, Request
+from turnpoint.sources.fetch import Failure, Fetched, Notice, Receipt, Request
 from turnpoint.sources.origin import SourceSettings
+
+WATCHED = "file"
 
 Fetch = Callable[[Request], Iterable[Fetched]]
 
@@ -40,23 +47,49 @@ def source_requests(run: Run) -> list[Request]:
 
 
 def store_fetched(run: Run, source: str, fetched: Iterable[Fetched]) -> None:
-    """Each series is stored with its receipts, or not at all."""
-    by_series: dict[str, list[Fetched]] = defaultdict(list)
+    """Each series is stored with its receipts, or not at all. So is each watched file."""
+    by_series: dict[str, list[Vintage | Receipt]] = defaultdict(list)
     for item in fetched:
         if isinstance(item, Failure):
             run.fail(item.series_id, item.cause)
+        elif isinstance(item, Notice):
+            run.summary.notices.append(item.text)
         else:
             by_series[item.series_id].append(item)
-    for series_id, items in by_series.items():
-        with run.isolating(series_id), run.database.transaction():
-            store_vintages(run, [item for item in items if isinstance(item, Vintage)])
-            receipts = [item for item in items if isinstance(item, Receipt)]
-            marks = {(series_id, receipt.item): receipt.fingerprint for receipt in receipts}
-            save_receipts(run.database, source, marks)
+    if source != WATCHED:
+        # Storing them together is much quicker, but one bad series must not hold up the rest.
+        with suppress(DataError):
+            return _store(run, source, [item for items in by_series.values() for item in items])
+    for subject, items in (_by_file(by_series) if source == WATCHED else by_series).items():
+        with run.isolating(subject):
+            _store(run, source, items)
+    return None
 
 
-def store_vintages(run: Run, vintages: Iterable[Vintage], append: bool = False) -> None:
-    intake = Intake(run.database, run.number, run.today, append)
-    intake.store(vintages)
-    run.summary.new_vintages += intake.stored
-    run.summary.notices += intake.notices
+def _store(run: Run, source: str, items: Sequence[Vintage | Receipt]) -> None:
+    admission = Admission(run.number, run.today, unattended=True, published=source != WATCHED)
+    intake = Intake(run.database, admission)
+    with run.database.transaction():
+        intake.store(item for item in items if isinstance(item, Vintage))
+        if intake.suspects and source == WATCHED:
+            raise DataError(
+                f"{describe_suspects(intake.suspects)}; nothing of this file is stored: "
+                "mend or remove it, or store it with `turnpoint import --force`"
+            )
+        marks = {(r.series_id, r.item): r.fingerprint for r in items if isinstance(r, Receipt)}
+        save_receipts(run.database, source, marks)
+    account_for(run, intake)
+
+
+def _by_file(
+    by_series: Mapping[str, Sequence[Vintage | Receipt]],
+) -> dict[str, list[Vintage | Receipt]]:
+    """A receipt follows the vintages that came from its file."""
+    files: dict[str, list[Vintage | Receipt]] = defaultdict(list)
+    for items in by_series.values():
+        start = 0
+        for end, item in enumerate(items, start=1):
+            if isinstance(item, Receipt):
+                files[item.item] += items[start:end]
+                start = end
+    return files

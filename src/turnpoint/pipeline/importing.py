@@ -1,34 +1,100 @@
-"""Stores the user's files."""
+"""Stores the user's files, unless one looks like a mistake."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
+from typing import Any
 
+from turnpoint.archive.admission import Admission
+from turnpoint.archive.intake import Intake
+from turnpoint.archive.monitors import stored_series
 from turnpoint.config import load_config
 from turnpoint.core.summary import RunSummary
+from turnpoint.core.vintage import Vintage
+from turnpoint.errors import DataError
 from turnpoint.files.options import ReadOptions
-from turnpoint.pipeline.fetch import store_vintages
 from turnpoint.pipeline.progress import progress_bar
-from turnpoint.pipeline.run import open_run
+from turnpoint.pipeline.run import Run, open_run
+
+MOST_SUSPECTS = 3
+WAYS_OUT = {
+    False: "nothing is stored: give --append if the file holds only new periods, --vintage if it "
+    "is an old download, or --force if it is right",
+    True: "nothing is stored: import the whole history without --append, or give --force",
+}
+
+Read = Callable[[Callable[[int, int], None] | None], Iterable[Vintage]]
+"""Gives the vintages, and tells its argument how far it has come."""
 
 
-def import_files(
-    folder: Path,
-    paths: Sequence[Path],
+class _DryRun(Exception):
+    """Leaves the run, so that its draft of the archive is thrown away."""
+
+
+def read_all(
+    inputs: Sequence[object],
     options: ReadOptions,
-    *,
     series: str | None,
     vintage: date | None,
-    append: bool,
-) -> RunSummary:
-    """Store all of `paths`, or nothing if any of them is bad."""
+    only: Sequence[str],
+    progress: Callable[[int, int], None] | None = None,
+) -> Iterator[Vintage]:
+    """Of paths and of pandas data."""
     from turnpoint.files.reader import read_paths
 
+    chosen: dict[str, Any] = {"series": series, "vintage": vintage, "only": only or None}
+    if paths := [Path(each) for each in inputs if isinstance(each, str | os.PathLike)]:
+        yield from read_paths(paths, options, progress=progress, **chosen)
+    for data in (each for each in inputs if not isinstance(each, str | os.PathLike)):
+        from turnpoint.files.frames import read_frame
+
+        yield from read_frame(data, options, **chosen)
+
+
+def import_vintages(
+    folder: Path, read: Read, *, append: bool = False, force: bool = False, dry_run: bool = False
+) -> RunSummary:
+    """Store all, or nothing if any is bad. A dry run has in `failures` what would be refused."""
     with (
+        suppress(_DryRun),
         open_run(folder, load_config(folder), "import") as run,
         progress_bar("Importing") as progress,
+        run.database.transaction(),
     ):
-        vintages = read_paths(paths, options, series=series, vintage=vintage, progress=progress)
-        with run.database.transaction():
-            store_vintages(run, vintages, append)
+        known = stored_series(run.database)
+        intake = Intake(run.database, Admission(run.number, run.today, append))
+        intake.store(read(progress))
+        if intake.suspects and not force:
+            refusal = f"{describe_suspects(intake.suspects)}; {WAYS_OUT[append]}"
+            if not dry_run:
+                raise DataError(refusal)
+            run.summary.failures.append(refusal)
+            intake.suspects.clear()
+        account_for(run, intake)
+        run.summary.notices += _namesakes(intake.changes, known)
+        if dry_run:
+            raise _DryRun
     return run.summary
+
+
+def describe_suspects(suspects: Mapping[str, str]) -> str:
+    causes = list(suspects.values())
+    more = f"; and {len(causes) - MOST_SUSPECTS} more" if causes[MOST_SUSPECTS:] else ""
+    return "; ".join(causes[:MOST_SUSPECTS]) + more
+
+
+def account_for(run: Run, intake: Intake) -> None:
+    run.summary.new_vintages += sum(change.vintages for change in intake.changes.values())
+    run.summary.series += intake.changes.values()
+    run.summary.notices += [*intake.suspects.values(), *intake.admission.notices]
+
+
+def _namesakes(names: Iterable[str], known: set[str]) -> list[str]:
+    folded = {name.casefold(): name for name in known}
+    return [
+        f"{name} is stored apart from {folded[name.casefold()]}, which differs only in case"
+        for name in names
+        if name not in known and name.casefold() in folded
+    ]

@@ -1,5 +1,6 @@
 """Loads stored vintages as monitors see them: balances, pseudo history and adjusted series."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
@@ -8,7 +9,7 @@ from pathlib import Path
 from turnpoint.archive.access import reading
 from turnpoint.archive.database import Database
 from turnpoint.archive.prepared import PreparedSeries
-from turnpoint.archive.vintages import load_triangle
+from turnpoint.archive.vintages import History, load_histories
 from turnpoint.config import Config, load_config
 from turnpoint.core.arrays import FloatArray
 from turnpoint.core.chronology import Chronology
@@ -31,7 +32,16 @@ class Inputs:
 
     def __init__(self, database: Database, config: Config, folder: Path) -> None:
         self._database, self._config, self._folder = database, config, folder
+        self._fetched: dict[str, History] = {}
         self.unadjusted = lru_cache(SERIES_IN_MEMORY)(self._unadjusted)
+
+    def prefetch(self, monitors: Iterable[Monitor]) -> None:
+        """One query for many series costs little more than one for each."""
+        names = [part for m in monitors for name in m.rules.inputs for part in self._parts(name)]
+        self._fetched = load_histories(self._database, dict.fromkeys(names, date.min))
+
+    def _parts(self, name: str) -> list[str]:
+        return self._config.series[name].stored_as(name)
 
     def snapshots(self, monitor: Monitor, start: date, end: date) -> Snapshots:
         inputs = tuple(self.seen(name, start, end) for name in monitor.rules.inputs)
@@ -72,12 +82,18 @@ class Inputs:
 
     def _unadjusted(self, name: str) -> Input:
         series = self._config.series[name]
+        notes: dict[date, str] = {}
         if series.positive and series.negative:
-            shares = (load_triangle(self._database, s) for s in (series.positive, series.negative))
-            triangle = balance_of(name, *shares)
+            triangle, notes = balance_of(*map(self._triangle, (series.positive, series.negative)))
         else:
-            triangle = load_triangle(self._database, name)
-        return replace(Input.from_archive(name, triangle, series.publication_lag), kind=series.kind)
+            triangle = self._triangle(name)
+        seen = Input.from_archive(name, triangle, series.publication_lag)
+        return replace(seen, kind=series.kind, notes={**seen.notes, **notes})
+
+    def _triangle(self, name: str) -> Triangle:
+        if name not in self._fetched:
+            self._fetched |= load_histories(self._database, {name: date.min})
+        return self._fetched.pop(name).triangle()
 
 
 def monitor_snapshot(

@@ -32,11 +32,9 @@ def take_roll(run: Run, outcomes: Mapping[str, tuple[str | None, bool]]) -> None
 
 def _warning(run: Run, monitor: Monitor, stored: Collection[str]) -> str | None:
     """A misspelt input would quietly change the model of a monitor that can do without it."""
-    absent = []
-    for name in monitor.rules.inputs:
-        series = run.config.series[name]
-        parts = [series.positive, series.negative] if series.positive else [name]
-        absent += [part for part in parts if part and part not in stored]
+    series = run.config.series
+    parts = (part for name in monitor.rules.inputs for part in series[name].stored_as(name))
+    absent = [part for part in parts if part not in stored]
     if not absent:
         return None
     others = {name.casefold(): name for name in stored if name not in monitor.rules.inputs}

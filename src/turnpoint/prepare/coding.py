@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from turnpoint.core.arrays import FloatArray, IntArray
+from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
 from turnpoint.errors import DataError
 
 LONGEST_LAG = 6
@@ -17,15 +17,18 @@ def balance(positive: FloatArray, negative: FloatArray) -> FloatArray:
     """The share of positive answers less that of negative ones, in the units of the shares."""
     if positive.shape != negative.shape:
         raise DataError("the positive and negative shares must cover the same periods")
-    total = np.nansum([positive, negative], axis=0)
-    impossible = (positive < 0) | (negative < 0) | (total > LARGEST_TOTAL_SHARE)
-    if impossible.any():
+    if (impossible := impossible_shares(positive, negative)).any():
         row = impossible.argmax()
         raise DataError(
             f"{positive[row]:g} positive and {negative[row]:g} negative answers are impossible "
             "shares: give percentages, each at least 0 and together at most 100"
         )
     return np.round(positive - negative, DECIMALS)
+
+
+def impossible_shares(positive: FloatArray, negative: FloatArray) -> BoolArray:
+    total = np.nansum([positive, negative], axis=0)
+    return (positive < 0) | (negative < 0) | (total > LARGEST_TOTAL_SHARE)
 
 
 def three_month_changes(months: IntArray, values: FloatArray) -> FloatArray:

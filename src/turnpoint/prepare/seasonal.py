@@ -10,7 +10,7 @@ from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
 from turnpoint.core.periods import month_name, spacing
 from turnpoint.errors import DataError, NotReadyError
 from turnpoint.prepare.dummies import FEWEST_YEARS, estimable, is_multiplicative, monthly_effects
-from turnpoint.prepare.x13 import X13Error, x13_effects
+from turnpoint.prepare.x13 import PassingError, X13Error, x13_effects
 
 VERSION = 1
 """Raise it when results change for the same data."""
@@ -29,6 +29,8 @@ class Adjusted:
     """The one really used."""
     fallback: str | None = None
     """Why the method asked for could not be used, or not for every calendar month."""
+    is_stand_in: bool = False
+    """The fault may pass, so this is not the method's result."""
 
 
 def adjust(
@@ -95,17 +97,17 @@ def _by_filter(months: IntArray, values: FloatArray, method: Method) -> Adjusted
     step = spacing(months)
     y = _fill_gaps(months, np.log(values) if in_logs else values, step)
     rows = (months - months[0]) // step
-    failure = None
+    failure: X13Error | None = None
     if method == "x13":
         try:
             effects = x13_effects(y, ~np.isin(np.arange(len(y)), rows), 12 // step)
         except X13Error as error:
-            method, failure = "stl", str(error)
+            method, failure = "stl", error
     if method == "stl":
         effects = _stl_effects(y, 12 // step)
     adjusted = _remove(effects[rows], values, in_logs)
-    reasons = filter(None, (failure, _stand_ins(months, months)))
-    return Adjusted(adjusted, method, "; ".join(reasons) or None)
+    reasons = filter(None, (str(failure or ""), _stand_ins(months, months)))
+    return Adjusted(adjusted, method, "; ".join(reasons) or None, isinstance(failure, PassingError))
 
 
 def _fill_gaps(months: IntArray, y: FloatArray, step: int) -> FloatArray:

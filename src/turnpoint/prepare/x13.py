@@ -20,6 +20,7 @@ WINDOW_YEARS = 20
 OVERLAP_YEARS = 5
 LARGEST_FILLED_SHARE = 0.1
 TIME_OUT_SECONDS = 120
+KILLED = (-2, -9, -15)
 PROGRAM_NAMES = ("x13as_html", "x13as_ascii", "x13as")
 
 # The model is fixed because one chosen afresh on each vintage revises history when it switches.
@@ -38,6 +39,10 @@ x11 {{ mode = add save = (d10) }}
 
 class X13Error(Exception):
     """X-13 cannot adjust this series, so another method must."""
+
+
+class PassingError(X13Error):
+    """The fault lies with the machine and not with the series, so it is worth another try."""
 
 
 def x13_effects(y: FloatArray, filled: BoolArray, period: int) -> FloatArray:
@@ -71,7 +76,7 @@ def find_program() -> str:
         for name in PROGRAM_NAMES:
             if program := shutil.which(name):
                 return program
-    raise X13Error("X-13 is not installed: put the Census Bureau's x13as on the PATH")
+    raise PassingError("X-13 is not installed: put the Census Bureau's x13as on the PATH")
 
 
 def _window_effects(program: str, y: FloatArray, filled: BoolArray, period: int) -> FloatArray:
@@ -108,9 +113,11 @@ def _run(program: str, specification: str) -> FloatArray:
                 [program, "series"], cwd=folder, capture_output=True, timeout=TIME_OUT_SECONDS
             )
         except subprocess.TimeoutExpired:
-            raise X13Error(f"X-13 did not finish in {TIME_OUT_SECONDS} seconds") from None
+            raise PassingError(f"X-13 did not finish in {TIME_OUT_SECONDS} seconds") from None
         except OSError as error:
-            raise X13Error(f"X-13 did not start: {error.strerror}") from None
+            raise PassingError(f"X-13 did not start: {error.strerror}") from None
+        if finished.returncode in KILLED:
+            raise PassingError("X-13 did not finish, as it was killed")
         try:
             return np.loadtxt(f"{stem}.d10", skiprows=2, usecols=1)
         except (OSError, ValueError):

@@ -10,9 +10,8 @@ import numpy as np
 
 from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.core.panel import SeriesKind
-from turnpoint.core.periods import last_day, month_name, period_length
+from turnpoint.core.periods import last_day, month_name, period_length, period_lengths
 from turnpoint.core.triangle import Observed, Triangle
-from turnpoint.errors import DataError
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,9 @@ class Input:
 
 def pseudo_vintages(first_day: date, first: Observed, lag: int) -> dict[date, Observed]:
     """Cut the first true vintage at each earlier month end on which it would have grown."""
-    release_months = first.months + period_length(first.months) - 1 + lag
+    # Only a survey comes out with no lag, and its quarterly stretch may be of single months.
+    lengths = period_lengths(first.months) if lag else period_length(first.months)
+    release_months = first.months + lengths - 1 + lag
     return {
         day: Observed(first.months[:count], first.values[:count])
         for count, month in enumerate(release_months, start=1)
@@ -87,16 +88,23 @@ def _spliced(row: FloatArray, before: FloatArray, holes: IntArray, anchors: IntA
     return before[holes] + np.interp(holes, anchors, (row - before)[anchors])
 
 
-def balance_of(name: str, positive: Triangle, negative: Triangle) -> Triangle:
-    """A survey balance on each day on which either share of answers got a vintage."""
-    from turnpoint.prepare.coding import balance
+def balance_of(positive: Triangle, negative: Triangle) -> tuple[Triangle, dict[date, str]]:
+    """A survey balance on each day on which either share of answers got a vintage.
 
-    vintages = {}
+    A period with impossible shares is left out, with a note.
+    """
+    from turnpoint.prepare.coding import balance, impossible_shares
+
+    vintages, notes = {}, {}
     for day in {*positive.days, *negative.days}:
         up, down = positive.on(day), negative.on(day)
         months, ups, downs = np.intersect1d(up.months, down.months, return_indices=True)
-        try:
-            vintages[day] = Observed(months, balance(up.values[ups], down.values[downs]))
-        except DataError as error:
-            raise DataError(f"{name} as of {day}: {error}") from None
-    return Triangle.of(vintages)
+        shares = np.array([up.values[ups], down.values[downs]])
+        if (bad := impossible_shares(*shares)).any():
+            more = f" and {bad.sum() - 1} more periods" if bad.sum() > 1 else ""
+            notes[day] = (
+                f"{month_name(months[bad][0])}{more} left out, as {shares[0, bad][0]:g}% positive "
+                f"and {shares[1, bad][0]:g}% negative answers are impossible shares"
+            )
+        vintages[day] = Observed(months[~bad], balance(*shares[:, ~bad]))
+    return Triangle.of(vintages), notes

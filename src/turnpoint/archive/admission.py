@@ -1,0 +1,114 @@
+"""Dates a series' arriving vintages, and leaves out those that its log has already."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+
+from turnpoint.core.arrival import NO_PERIOD, Arrival, standing
+from turnpoint.core.periods import month_name, month_of, spacing
+from turnpoint.core.triangle import Observed
+from turnpoint.core.vintage import Vintage
+from turnpoint.errors import DataError
+
+TIME_ZONE_SLACK = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Admission:
+    run: int
+    today: date
+    append: bool = False
+    unattended: bool = False
+    """A source brought them, so that what was withdrawn is not stored again."""
+    published: bool = False
+    """They come from a publisher's service, whose reissues are dated by their arrival."""
+    notices: list[str] = field(default_factory=list)
+
+    def news(self, log: Sequence[Arrival], vintages: Sequence[Vintage]) -> list[Arrival]:
+        layers = standing(log)
+        newest = layers[max(layers)][0] if layers else None
+        arriving = [self._arrival(vintage, newest) for vintage in vintages]
+        known = defaultdict(list)
+        for arrival in log:
+            known[arrival.issued, arrival.month_only].append(arrival)
+        last = {(arrival.issued, arrival.month_only): arrival for arrival in arriving}
+        latest = max([*(a.issued for a in arriving), *(own[0].issued for own in layers.values())])
+        news: list[Arrival] = []
+        for vintage, arrival in zip(vintages, arriving, strict=True):
+            alike = known[key := (arrival.issued, arrival.month_only)]
+            if vintage.day is None:
+                if self._is_unchanged(arrival, [*log, *news]):
+                    continue
+            elif self._is_repeat(arrival, alike, is_last=arrival is last[key]):
+                continue
+            self._date_reissue(vintage.series_id, arrival, alike, latest)
+            arrival.serial = len(log) + len(news) + 1
+            alike.append(arrival)
+            news.append(arrival)
+        return news
+
+    def _arrival(self, vintage: Vintage, newest: Arrival | None) -> Arrival:
+        day = issued = vintage.day or self.today
+        if vintage.month_only and month_of(day) <= month_of(self.today):
+            day = min(day, self.today)
+        if day > self.today + TIME_ZONE_SLACK:
+            raise DataError(f"{vintage.series_id}: the vintage of {day} lies in the future")
+        observed = Observed(vintage.months, vintage.values)
+        if newest and newest.is_quarterly and len(vintage.months):
+            observed = self._dated_like(newest, observed, vintage.series_id)
+        months = observed.months
+        first, last = (int(months[0]), int(months[-1])) if len(months) else (NO_PERIOD, NO_PERIOD)
+        if len(months) and vintage.months[-1] > month_of(day):
+            raise DataError(
+                f"{vintage.series_id}: the vintage of {day} holds "
+                f"{month_name(vintage.months[-1])}, which had not begun: check its date"
+            )
+        dating = (day, issued, vintage.source, vintage.month_only, self.append)
+        content = (observed.digest(), len(months), first, last)
+        return Arrival(0, *dating, *content, self.run, None, observed, vintage.title, vintage.units)
+
+    def _dated_like(self, stored: Arrival, observed: Observed, name: str) -> Observed:
+        """Quarters keep the month by which the series dates them, or all would look new."""
+        shift = stored.last_period % 3 - int(observed.months[-1]) % 3
+        if not shift or (len(observed.months) > 1 and spacing(observed.months) != 3):
+            return observed
+        place = ("first", "middle", "last")[stored.last_period % 3]
+        notice = f"{name}: its quarters are dated by their {place} month, like those stored"
+        if notice not in self.notices[-1:]:
+            self.notices.append(notice)
+        return Observed(observed.months + shift, observed.values)
+
+    def _is_repeat(self, arrival: Arrival, alike: Sequence[Arrival], is_last: bool) -> bool:
+        """A user may bring back a vintage that was replaced or withdrawn, and a source may not."""
+        if self.unattended and _all_withdrawn(arrival, alike):
+            return True
+        alike = [other for other in alike if other.withdrawn_by is None]
+        if is_last and not self.published:
+            alike = alike[-1:]
+        return any((a.digest, a.appended) == (arrival.digest, arrival.appended) for a in alike)
+
+    def _is_unchanged(self, undated: Arrival, log: Sequence[Arrival]) -> bool:
+        if self.unattended and _all_withdrawn(undated, log):
+            return True
+        before = [own[-1] for day, own in standing(log).items() if day <= undated.day][-1:]
+        return any((a.digest, a.appended) == (undated.digest, undated.appended) for a in before)
+
+    def _date_reissue(
+        self, name: str, arrival: Arrival, alike: Sequence[Arrival], latest: date
+    ) -> None:
+        """It may hold what was not public on the first day."""
+        met = [other for other in alike if other.source == arrival.source and other.run != self.run]
+        if not (self.published and met) or arrival.day >= self.today:
+            return
+        arrival.day = self.today
+        fate = f"it counts from today, {self.today}"
+        if latest > arrival.issued:
+            arrival.withdrawn_by, fate = self.run, "later vintages stand, so it is only kept"
+        self.notices.append(f"{name}: the vintage of {met[0].day} was reissued; {fate}")
+
+
+def _all_withdrawn(arrival: Arrival, log: Sequence[Arrival]) -> bool:
+    """Whether these values have come before, and were withdrawn each time."""
+    same = [other for other in log if other.digest == arrival.digest]
+    return bool(same) and all(other.withdrawn_by is not None for other in same)

@@ -1,0 +1,88 @@
+"""What makes a vintage look like a mistake beside the one before it."""
+
+import numpy as np
+
+from turnpoint.core.arrays import FloatArray
+from turnpoint.core.periods import month_name
+from turnpoint.core.triangle import Observed
+
+SAME_LEVEL = 0.02
+"""A share of the level that ordinary revisions stay within."""
+FEWEST_TO_COMPARE = 8
+SAME_CHANGES = {1: 0.6, 12: 0.9}
+"""By periods apart: a rank correlation of changes that two different series seldom reach."""
+TYPICAL_CHANGES = 3
+OTHER_UNITS = 4
+"""How many times beyond all its history a level must lie, if nothing overlaps."""
+
+
+def oddity(old: Observed, new: Observed) -> str | None:
+    """For a whole vintage. A change of base or units is no oddity."""
+    if len(old.months) == 0:
+        return None
+    if len(new.months) == 0:
+        return "has no values"
+    was, now = _overlap(old, new)
+    if 2 * len(was) < len(old.months):
+        return f"drops {len(old.months) - len(was)} of {len(old.months)} periods"
+    if new.months[-1] < old.months[-1]:
+        return f"ends in {month_name(new.months[-1])}, not {month_name(old.months[-1])} or later"
+    if len(was) >= FEWEST_TO_COMPARE and _levels_differ(was, now) and _changes_differ(was, now):
+        return f"looks like another series: {now[-1]:g} for {was[-1]:g}, and other changes"
+    return None
+
+
+def oddity_of_appended(old: Observed, part: Observed) -> str | None:
+    """For a partial vintage, which must be on the base of the one that it is laid over."""
+    if len(old.months) < 2 or len(part.months) == 0:
+        return None
+    was, now = _overlap(old, part)
+    if len(was) == 0:
+        low, high, first = old.values.min(), old.values.max(), part.values[0]
+        if low > 0 and first > 0 and not low / OTHER_UNITS < first < high * OTHER_UNITS:
+            return f"looks like other units: {first:g} after {old.values[-1]:g}"
+        return None
+    typical = np.median(np.abs(np.diff(old.values[-60:])))
+    is_revision = np.abs(now - was) <= np.maximum(TYPICAL_CHANGES * typical, SAME_LEVEL * abs(was))
+    # A correction brings a figure back to its neighbours, and a new base takes it away.
+    earlier = old.values[old.months < part.months[0]][-1:]
+    if is_revision.any() or (abs(now[0] - earlier) < abs(was[0] - earlier) / 2).any():
+        return None
+    return f"is on another base or in other units: {now[-1]:g} for {was[-1]:g}"
+
+
+def _overlap(old: Observed, new: Observed) -> tuple[FloatArray, FloatArray]:
+    count = len(old.months)
+    if np.array_equal(new.months[:count], old.months):
+        return old.values, new.values[:count]
+    _, olds, news = np.intersect1d(old.months, new.months, assume_unique=True, return_indices=True)
+    return old.values[olds], new.values[news]
+
+
+def _levels_differ(was: FloatArray, now: FloatArray) -> bool:
+    return bool(2 * np.count_nonzero(np.abs(now - was) > SAME_LEVEL * np.abs(was)) > len(was))
+
+
+def _changes_differ(was: FloatArray, now: FloatArray) -> bool:
+    if was.min() > 0 and now.min() > 0:
+        if np.ptp(now - was) <= 1e-9 * was.max():
+            return False
+        was, now = np.log(was), np.log(now)
+    if np.ptp(now - was) <= np.abs(np.diff(was)).mean() / 2:
+        return False  # One factor or constant takes the one to the other.
+    return not any(
+        _rank_correlation(was[lag:] - was[:-lag], now[lag:] - now[:-lag]) >= least
+        for lag, least in SAME_CHANGES.items()
+        if len(was) >= 2 * lag + FEWEST_TO_COMPARE - 2
+    )
+
+
+def _rank_correlation(a: FloatArray, b: FloatArray) -> float:
+    """Ranks, since any two series share a collapse."""
+    x, y = (_mean_ranks(values.round(9)) - len(values) / 2 for values in (a, b))
+    return float(x @ y / (np.sqrt((x @ x) * (y @ y)) or 1))
+
+
+def _mean_ranks(values: FloatArray) -> FloatArray:
+    ordered = np.sort(values)
+    return (ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right")) / 2
