@@ -132,7 +132,7 @@ def test_the_bootstrap_raises_the_limit_on_the_side_of_the_long_tail():
 
 def test_a_balance_that_crosses_zero_is_charted_in_differences():
     balance = 100 * np.log(with_a_recession() / 120)
-    with pytest.raises(DataError, match='output is a survey.*set transform = "difference"'):
+    with pytest.raises(DataError, match=r'output is a survey.*set transform = "difference"'):
         Cusum().detect(balance)
     pd.testing.assert_frame_equal(
         Cusum(transform="difference").detect(balance), Cusum().detect(with_a_recession())
