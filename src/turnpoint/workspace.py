@@ -6,20 +6,18 @@ import os
 from collections.abc import Sequence
 from datetime import date
 from functools import partial
-from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from turnpoint.config import CONFIG_NAME, load_config
 from turnpoint.errors import ConfigError
 from turnpoint.files.options import ReadOptions
+from turnpoint.presets.catalogue import preset_text
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from turnpoint.core.summary import RunSummary
-
-PRESETS = ("us", "france", "oecd")
 
 Day = date | str
 PathLike = str | os.PathLike[str]
@@ -39,15 +37,14 @@ class Workspace:
 
     @classmethod
     def init(cls, preset: str, folder: PathLike = ".") -> Workspace:
-        """Write a preset's `turnpoint.toml`: `us`, `france` or `oecd`."""
-        if preset not in PRESETS:
-            raise ConfigError(f"no preset is named {preset!r}; choose from {', '.join(PRESETS)}")
+        """Write a preset's `turnpoint.toml`: `us`, `germany`, an OECD area such as `ITA`…"""
+        text = preset_text(preset)
         workspace = cls(folder)
         path = workspace.folder / CONFIG_NAME
         if path.exists():
             raise ConfigError(f"{path} exists already: edit it, or choose another folder")
         workspace.folder.mkdir(parents=True, exist_ok=True)
-        path.write_bytes((files("turnpoint.presets") / f"{preset}.toml").read_bytes())
+        path.write_text(text, "utf-8")
         return workspace
 
     def import_files(

@@ -1,0 +1,57 @@
+import re
+import tomllib
+from importlib.resources import files
+
+import pytest
+
+from turnpoint.config import parse_config
+from turnpoint.errors import ConfigError
+from turnpoint.presets.catalogue import PRESETS, preset_text
+
+AREAS = tomllib.loads((files("turnpoint.presets") / "areas.toml").read_text("utf-8"))["names"]
+
+
+def config(name):
+    return parse_config(tomllib.loads(preset_text(name)))
+
+
+def test_every_preset_is_valid_has_words_for_readers_and_only_the_us_is_on_the_nber_s_dates():
+    for name in (*PRESETS, *AREAS):
+        preset = config(name)
+        assert preset.title, name
+        assert all(series.title and series.source for series in preset.series.values()), name
+        for monitor in preset.monitors.values():
+            rules = monitor.rules
+            assert rules.title, name
+            assert rules.economy, name
+            assert (rules.chronology.name == "nber") == (rules.economy == "United States"), name
+
+
+@pytest.mark.parametrize(
+    ("name", "chronology"),
+    [
+        ("euro-area", "cepr"),
+        ("Germany", "germany"),
+        ("france", "france"),
+        ("can", "canada"),
+        ("GBR", "bry_boschan of GDP"),
+        ("OECD", "bry_boschan of GDP"),
+    ],
+)
+def test_an_economy_has_a_consensus_of_all_kinds_on_its_own_chronology(name, chronology):
+    preset = config(name)
+    rules = preset.monitors["consensus"].rules
+    assert rules.chronology.name == chronology
+    assert {"PRODUCTION", "RETAIL", "UNEMPLOYMENT", "GDP"} < set(rules.inputs)
+    assert {preset.series[each].kind for each in rules.inputs} == {"level", "rate", "survey"}
+
+
+def test_an_unknown_name_is_refused_with_the_choices():
+    with pytest.raises(ConfigError, match=r"'italy'; choose from us, euro-area.*ISR, ITA"):
+        preset_text("italy")
+
+
+def test_the_areas_are_those_of_the_recorded_constraint(data):
+    text = (data / "replies/oecd_STES_REVISIONS_contentconstraint_2026-07-17.xml").read_text()
+    listed = re.search(r'id="REF_AREA">(.*?)</common:KeyValue', text, re.DOTALL)[1]
+    assert re.findall(r">(\w+)<", listed) == list(AREAS)

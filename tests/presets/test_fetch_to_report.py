@@ -1,0 +1,154 @@
+"""`turnpoint init`, then a backfill against a server that speaks each publisher's format."""
+
+import tomllib
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from support.publishers import point_at
+from support.real_time import bundesbank_csv, eurostat_tsv, oecd_survey
+from support.workspaces import cyclical, rows
+from turnpoint import Workspace
+from turnpoint.presets.catalogue import preset_text
+from turnpoint.sources.oecd_measures import BUSINESS, CONSUMERS
+
+OECD_CODES = {"PRVM": "M.PRVM.IX.BTE", "TOVM": "M.TOVM.IX.G47", "UNEMP": "M.UNEMP.PT_LF._T"}
+OECD_CODES |= {"B1GQ_Q": "Q.B1GQ_Q.XDC._T"}
+OECD_SURVEYS = {"BCICP": (BUSINESS, "M.BCICP.PB.C.Y"), "CCICP": (CONSUMERS, "M.CCICP.PB..Y")}
+
+
+def publish(server, table, history):
+    """Puts {ISO day: {period: value}} where a preset's series table looks for it."""
+    name, newest = table.get("id", ""), history[max(history)]
+    flow, _, key = name.partition("/")
+    measure, _, area = name.rpartition("_")
+    if table["source"] == "bundesbank":
+        days = {".".join(reversed(day.split("-"))): values for day, values in history.items()}
+        server.files[f"/bundesbank/data/BBKRT/{name}"] = bundesbank_csv(days)
+    elif flow == "RTD":
+        server.ecb[key] = history
+    elif flow == "ei_is_m_vtg":
+        keyed = {f"M,{day},SCA,B-D,I21,EA": values for day, values in history.items()}
+        reply = eurostat_tsv("freq,revdate,s_adj,nace_r2,unit,geo", keyed)
+        server.files["/sdmx/data/ei_is_m_vtg/M..SCA.B-D..EA"] = reply
+    elif table["source"] == "sdmx":
+        reply = eurostat_tsv("freq,indic,s_adj,geo", {key.replace(".", ","): newest})
+        server.files[f"/sdmx/data/{name}"] = reply
+    elif measure in OECD_SURVEYS:
+        flow, key = OECD_SURVEYS[measure]
+        server.files[f"/oecd/data/{flow}{area}.{key}..."] = oecd_survey(f"{area}.{key}", newest)
+    else:
+        editions = {day[:7].replace("-", ""): values for day, values in history.items()}
+        server.measures[f"{area.replace('EA', 'EA20')}.{OECD_CODES[measure]}"] = editions
+
+
+def backfilled(server, folder, preset, histories, **span):
+    tables = tomllib.loads(preset_text(preset))["series"]
+    for series_id, history in histories.items():
+        publish(server, tables[series_id], history)
+    workspace = Workspace.init(preset, folder)
+    point_at(server, workspace, "bundesbank", "oecd", "sdmx", "insee")
+    return workspace, workspace.backfill(direct=True, **span)
+
+
+def spelt(series_id, values):
+    quarterly = series_id.endswith("GDP")
+    return {f"{p.year}-Q{p.quarter}" if quarterly else f"{p:%Y-%m}": v for p, v in values.items()}
+
+
+def cut(series_id, values, first, last):
+    """A vintage on the 10th of each month, each to the last period that ended two months before."""
+    wait = pd.DateOffset(months=4 if series_id.endswith("GDP") else 2)
+    days = pd.date_range(first, last, freq="MS") + pd.Timedelta(days=9)
+    return {f"{day:%Y-%m-%d}": spelt(series_id, values[: day - wait]) for day in days}
+
+
+def invented(series_id, seed):
+    months = pd.date_range("1990-01", periods=240, freq="MS")
+    level = pd.Series(cyclical(240, seed), months)
+    if series_id == "GDP":
+        level = level.resample("QS").mean()
+    elif series_id in ("UNEMPLOYMENT", "BUSINESS", "CONSUMERS"):
+        cycle = 100 * np.log(level).diff(12).dropna()
+        level = 8 - cycle / 4 if series_id == "UNEMPLOYMENT" else cycle
+    return cut(series_id, level.round(2), "2009-07", "2009-12")
+
+
+@pytest.mark.parametrize(
+    ("preset", "lacking"),
+    [("germany", []), ("euro-area", []), ("CHN", ["RETAIL", "GDP", "CONSUMERS"]), ("GBR", [])],
+)
+def test_a_preset_runs_from_fetch_to_report_without_what_the_area_lacks(
+    server, tmp_path, preset, lacking
+):
+    names = [name for name in tomllib.loads(preset_text(preset))["series"] if name not in lacking]
+    histories = {name: invented(name, seed) for seed, name in enumerate(names)}
+    workspace, summary = backfilled(server, tmp_path, preset, histories, start="2009-06-01")
+    assert {name for (name,) in rows(workspace, "SELECT series_id FROM vintages")} == set(names)
+    assert [text.split(":")[0] for text in summary.notices if "left out" in text] == lacking
+    query = "SELECT state, phase FROM status WHERE monitor = 'consensus'"
+    assert rows(workspace, query) == [("ready", "recession")]
+    assert "two_quarters" in (tmp_path / "report.html").read_text("utf-8")
+    assert workspace.run(direct=True).new_vintages == 0
+
+
+def test_france_runs_on_whichever_balances_insee_has(server, tmp_path):
+    server.insee["001586064"] = [("2009-09", -3.5), ("2009-10", 1)]
+    names = ["PRODUCTION", "RETAIL", "UNEMPLOYMENT", "GDP"]
+    histories = {name: invented(name, seed) for seed, name in enumerate(names)}
+    workspace, summary = backfilled(server, tmp_path, "france", histories, start="2009-06-01")
+    assert sum("left out" in text for text in summary.notices) == 25
+    assert sum("insee" in visit.path for visit in server.visits) == 1
+    states = dict(rows(workspace, "SELECT monitor, state FROM status"))
+    assert (states["consensus"], states["tpi"] == "ready") == ("ready", False)
+
+
+def true_vintages(path, series_id, first, last):
+    table = pd.read_csv(path, parse_dates=["period"])
+    table = table[(table["series_id"] == series_id) & table["vintage"].between(first, last)]
+    return {
+        day: spelt(series_id, vintage.set_index("period")["value"].dropna())
+        for day, vintage in table.groupby("vintage")
+    }
+
+
+def revised(data, names):
+    table = pd.read_csv(data / "world/revised.csv.gz", parse_dates=["period"], index_col="period")
+    return {
+        name: cut(theirs, table[table["series_id"] == theirs]["value"], "2007-01", "2010-12")
+        for name, theirs in names.items()
+    }
+
+
+def recessions_found(workspace):
+    query = "SELECT monitor, found, recessions FROM scorecard ORDER BY monitor"
+    return rows(workspace, query)
+
+
+def test_germany_finds_the_recession_of_2008_on_the_bundesbank_s_vintages(server, tmp_path, data):
+    ours = {"PRODUCTION": "IP_MANUF", "ORDERS": "ORDERS", "RETAIL": "RETAIL", "EMPLOYMENT": "EMP"}
+    histories = {
+        name: true_vintages(data / "world/germany-vintages.csv.gz", f"DEU.{theirs}", "2005", "2011")
+        for name, theirs in (ours | {"GDP": "GDP"}).items()
+    }
+    others = {"UNEMPLOYMENT": "DEU.UNRATE", "BUSINESS": "DEU.BCI", "CONSUMERS": "DEU.CCI"}
+    span = {"start": "2007-06-01", "end": "2010-12-31"}
+    workspace, _ = backfilled(
+        server, tmp_path, "germany", histories | revised(data, others), **span
+    )
+    stored = rows(workspace, "SELECT vintage::TEXT FROM vintages WHERE series_id = 'PRODUCTION'")
+    assert sorted(day for (day,) in stored) == list(histories["PRODUCTION"])
+    assert recessions_found(workspace) == [("consensus", 1, 1), ("two_quarters", 1, 1)]
+    assert "two_quarters" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_the_united_kingdom_finds_it_on_editions_and_on_turns_of_its_gdp(server, tmp_path, data):
+    ours = {"PRODUCTION": "IP", "RETAIL": "RETAIL", "UNEMPLOYMENT": "UNRATE", "BUSINESS": "BCI"}
+    histories = revised(data, {name: f"GBR.{theirs}" for name, theirs in ours.items()})
+    histories["GDP"] = true_vintages(data / "world/gdp-vintages.csv.gz", "GBR.GDP", "2007", "2011")
+    span = {"start": "2007-06-01", "end": "2010-12-31"}
+    workspace, summary = backfilled(server, tmp_path, "GBR", histories, **span)
+    assert "CONSUMERS: left out, since the OECD has no values of CCICP_GBR" in summary.notices
+    assert recessions_found(workspace) == [("consensus", 1, 1), ("two_quarters", 1, 1)]
+    assert "two_quarters" in (tmp_path / "report.html").read_text("utf-8")
