@@ -115,15 +115,15 @@ def test_a_lasting_fault_fails_one_series_until_it_ends_and_betrays_no_key(
     assert KEY not in repr(told)
 
 
-def test_a_reissued_file_replaces_the_stored_vintage(server, tmp_path):
+def test_a_file_that_is_reissued_in_live_use_counts_from_its_arrival(server, tmp_path):
     publish_fred_md(
         server, {name: fred_md_file(name) for name in ("2008-10", "2020-04", "2026-01")}
     )
     fetched = subscribed(tmp_path, server, {"INDPRO": "fred-md"})
-    newest = "SELECT max(value) FROM as_of('2026-01-31')"
+    newest = "SELECT max(value) FROM as_of(?)"
     fetched.run()
-    ((before,),) = rows(fetched, newest)
+    ((before,),) = rows(fetched, newest, date(2026, 1, 31))
     server.files["/fred-md/monthly/2026-rev-01-md.csv"] = fred_md_file("2026-01", shift=1)
     assert fetched.run().new_vintages == 1
-    assert rows(fetched, newest) == [(pytest.approx(before + 1),)]
-    assert rows(fetched, "SELECT max(value) FROM replaced_vintages") == [(before,)]
+    assert rows(fetched, newest, date(2026, 1, 31)) == [(before,)]
+    assert rows(fetched, newest, date.today()) == [(pytest.approx(before + 1),)]

@@ -33,7 +33,8 @@ def test_a_measure_and_an_area_pick_the_usual_series_and_stay_with_it(server, tm
     user.run(TODAY)
     assert user.held == STORED
     server.visits.clear()
-    assert (user.run(TODAY), user.failures) == ([], {})
+    user.run(TODAY)
+    assert (user.held, user.failures) == (STORED, {})
     assert [visit.path[-14:] for visit in server.visits] == [".202511+202512"]
 
 
@@ -52,13 +53,13 @@ def test_a_key_that_matches_two_activities_is_not_chosen_from(server, tmp_path):
     assert re.search(r"matches 2 series.*IX\.BTE and .*IX\.C", user.failures["X"])
 
 
-def test_an_edition_that_changes_after_it_was_stored_is_a_reissue_and_comes_once(server, tmp_path):
+def test_the_newest_edition_is_read_again_in_case_it_was_corrected(server, tmp_path):
     server.measures["DEU.M.UNEMP.PT_LF._T"] = editions = dict(EDITIONS)
     user = subscriber(server, tmp_path, "UNEMP_DEU")
-    assert not any(vintage.reissue for vintage in user.run("2025-11-12"))
+    user.run("2025-11-12")
     editions["202511"] = EDITIONS["202511"] | {"2025-09": 99.9}
-    assert [(each.day, each.reissue) for each in user.run(TODAY)] == [(date(2025, 11, 30), True)]
-    assert user.run(TODAY) == []
+    assert [each.day for each in user.run(TODAY)] == [date(2025, 11, 30)]
+    assert user.held["X", date(2025, 11, 30)] == editions["202511"]
 
 
 def test_a_survey_is_a_balance_with_no_vintages(server, tmp_path):

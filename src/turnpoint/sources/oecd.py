@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 from turnpoint.core.periods import month_name, month_of
@@ -50,7 +49,7 @@ def _keys(request: Request, series_id: str, name: str) -> list[str]:
 
 
 def _fetch_series(client: Client, request: Request, series_id: str, name: str) -> Iterator[Fetched]:
-    newest, _, digest = request.receipts.get((series_id, name), "").partition(" ")
+    newest = request.receipts.get((series_id, name))
     # The newest stored edition is read again, in case it was corrected.
     due = range(parse_period(newest), month_of(request.today) + 1) if newest else range(0)
     named = [month_name(month).replace("-", "") for month in due]
@@ -58,18 +57,11 @@ def _fetch_series(client: Client, request: Request, series_id: str, name: str) -
     key, contents = _first_answer(client, _keys(request, series_id, name), editions, name)
     if key != name:
         contents = measures.usual_series(contents)
-    last = None
-    for each in one_series(request, series_id, key, contents):
-        if isinstance(each, Vintage) and each.day:
-            edition = month_name(month_of(each.day))
-            last = f"{edition} {each.digest()}"
-            if edition < newest or last == f"{newest} {digest}":
-                continue
-            # A correction may hold what came out after the edition was stored.
-            each = replace(each, reissue=edition == newest and bool(digest))
-        yield each
+    fetched = list(one_series(request, series_id, key, contents))
+    yield from fetched
+    last = max((v.day for v in fetched if isinstance(v, Vintage) and v.day), default=None)
     if last:
-        yield Receipt(series_id, name, last)
+        yield Receipt(series_id, name, month_name(month_of(last)))
     # An area that gains editions of its leading indicator moves on to them.
     if last or not name.startswith("CLI_"):
         yield Receipt(series_id, f"key of {name}", key)
