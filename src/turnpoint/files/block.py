@@ -45,7 +45,8 @@ def tables_on(grid: Grid, run: Run, guidance: Guidance) -> Iterator[Table]:
     taken = dating | set(keys) | _repeats_of_the_period(grid, run, kinds, body)
     columns = _value_columns(grid, run, kinds, taken)
     lines = _header(grid, runs, columns, guidance)
-    names, used = name_columns(grid, body, lines, columns)
+    start = max((n + 1 for n in range(columns[0]) if kinds[n] != "empty" or n in taken), default=0)
+    names, used = name_columns(grid, body, lines, columns, start)
     names = _named(grid, run, names, body)
     header_row = used[0].row if used else max(run.first - 1, 0)
     header = _titles(grid, run, header_row)
@@ -56,7 +57,9 @@ def tables_on(grid: Grid, run: Run, guidance: Guidance) -> Iterator[Table]:
     for each, left, right in zip(runs, edges, edges[1:], strict=False):
         own = {column: name for column, name in names.items() if left <= column < right}
         others = [column for column in range(left, right) if column not in taken]
-        if grid.is_turned:  # What is far above the periods or below the figures is notes.
+        if (
+            grid.is_turned and grid.origins is None
+        ):  # What is far above the periods or below the figures is notes.
             others = [column for column in others if _is_attached(grid, each, column, own)]
         others = [column for column in others if column not in own]
         labels = [n for n in others if kinds[n] == "words" or _is_named_na(grid, n, header, body)]
@@ -69,8 +72,8 @@ def tables_on(grid: Grid, run: Run, guidance: Guidance) -> Iterator[Table]:
 
 def _body(grid: Grid, run: Run) -> IntArray:
     """The rows that have a period or a figure."""
-    rows = run.first + np.flatnonzero(grid.filled[:, run.first :].any(axis=0))
-    keep = run.cells(grid, rows).where(is_period)
+    rows, _, dated = run.below(grid)
+    keep = dated.copy()
     if not keep.all():
         others = [column for column in range(grid.width) if column not in run.columns]
         keep[~keep] = figures_in(grid, others, rows[~keep]).any(axis=0)
@@ -84,14 +87,14 @@ def _side_by_side(grid: Grid, run: Run, kinds: list[Kind], body: IntArray) -> li
     starts = [run.column]
     for column in range(max(run.columns) + 1, grid.width - 1):
         title = plain(titles[column])
-        is_namesake = re.sub(r" ?\d+$", "", title) in words.PERIOD_NAMES and title != "data"
+        is_namesake = title.rstrip(" 0123456789") in words.PERIOD_NAMES and title != "data"
         if kinds[column] == "dates":
             is_dated = title not in reserved and not words.describes(title)
         else:
             is_dated = kinds[column] == "figures" and (is_namesake or grid.is_turned)
             is_dated = is_dated and _holds_periods(grid, run, column, body)
-        before = kinds[starts[-1] + len(run.columns) : column]
-        if is_dated and "figures" in before and "figures" in kinds[column + 1 :]:
+        after_last = starts[-1] + len(run.columns)
+        if is_dated and "figures" in kinds[after_last:column] and "figures" in kinds[column + 1 :]:
             starts.append(column)
     shifts = [start - run.column for start in starts]
     return [

@@ -29,7 +29,12 @@ def kinds_of(grid: Grid, rows: IntArray) -> list[Kind]:
 
 
 def _kind(grid: Grid, column: int, rows: IntArray) -> Kind:
-    texts, codes = grid.column(column, rows[grid.filled[column, rows]])
+    rows = rows[grid.filled[column, rows]]
+    texts, codes = grid.column(column, rows)
+    if len(texts) > 50:
+        sample = texts[:: len(texts) // 20]
+        if all(map(is_figure, sample)) or all(map(is_spelled, sample)):
+            return "figures" if is_figure(sample[0]) else "dates"
     votes: dict[Kind, int] = {"figures": 0, "dates": 0, "words": 0}
     step = max(len(texts) // MOST_TEXTS, 1)
     for text, count in zip(texts[::step], np.bincount(codes)[::step].tolist(), strict=True):

@@ -63,7 +63,7 @@ def read_periods(
         log.warning(f"%s: {notice}", grid.name, quoted(texts[-1]))
     else:
         stamps = read_stamps(texts, order, fault)
-    months, days, lengths = np.array(stamps, dtype=np.int64).T
+    months, days, lengths = (np.array(part, np.int64) for part in zip(*stamps, strict=True))
     if days.max() >= 28 and (shifted := next(filter(EVE_IN_UTC.search, texts), None)):
         cause = "may be the first of the next month, moved to UTC; write the date without a time"
         raise fault(texts.index(shifted), f"{quoted(shifted)} {cause}")
@@ -139,7 +139,7 @@ def _monthly_order(texts: list[str]) -> DateOrder | None:
 
 
 def _year_last(texts: Iterable[str]) -> list[tuple[int, int, int]]:
-    return [parts for text in texts if (parts := periods.year_last_parts(text))]
+    return list(filter(None, map(periods.year_last_parts, texts)))
 
 
 def _numeric_parser(texts: list[str]) -> Callable[[str], Stamp] | None:

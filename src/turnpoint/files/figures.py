@@ -17,7 +17,7 @@ MISSING = re.compile(
 )
 """Publishers' signs for a value that is unknown, withheld or yet to come, and sheets' errors."""
 FLAG = re.compile(
-    r"(?<=\d)( ?([(\[][a-z, ]{1,4}[)\]]|[*†]+|[pre])| [bcdefprsu]{1,3})$|^[(\[][pre][)\]] ?"
+    r"(?<=\d)( ?([(\[][a-z, ]{1,4}[)\]]|[*†]+|[pre])| [bcdefprsu]{1,2})$|^[(\[][pre][)\]] ?"
     r"|(?:(?<=\d{3})|(?<=[.,]\d)|(?<=[.,]\d\d))[acdf]$"
 )
 """As in `3.8 p` or `3.8(R)`. No letter that could be a multiple, as in `3.8m` or `3.8b`."""

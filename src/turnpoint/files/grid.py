@@ -1,6 +1,6 @@
 """What every table format is reduced to, so that one set of rules reads them all."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import zip_longest
@@ -26,7 +26,7 @@ class Coded(NamedTuple):
     codes: IntArray
 
     def where(self, test: Callable[[str], object]) -> BoolArray:
-        return np.array([bool(test(text)) for text in self.texts], dtype=bool)[self.codes]
+        return np.fromiter(map(bool, map(test, self.texts)), bool, len(self.texts))[self.codes]
 
     def at(self, position: Position) -> str:
         return self.texts[self.codes[position]]
@@ -80,6 +80,11 @@ class Grid:
     def filled(self) -> BoolArray:
         """By column, then row."""
         return pc.binary_length(self.cells).to_numpy().reshape(self.width, -1) > 0
+
+    @cached_property
+    def known_runs(self) -> dict[Hashable, tuple[IntArray, Coded, BoolArray]]:
+        """What `Run.below` has worked out, since each step of the layout asks again."""
+        return {}
 
     def take(self, columns: Sequence[int], rows: IntArray) -> pa.Array:
         """Those cells, column after column."""

@@ -37,6 +37,7 @@ class Line:
     words that describe a series, such as its source."""
     cells: list[str]
     """One for each column of the grid."""
+    is_dated: bool = False
 
 
 def read_lines(grid: Grid, runs: Sequence[Run], columns: Sequence[int]) -> list[Line]:
@@ -57,14 +58,16 @@ def read_lines(grid: Grid, runs: Sequence[Run], columns: Sequence[int]) -> list[
             continue
         beside = [cells[column] for column in run.columns]
         if not grid.is_turned:
-            beside += cells[: columns[0]]
+            # A title over keys or vintages speaks of its column, and not of its row.
+            beside += [cells[n] for n in range(columns[0]) if not grid.filled[n, run.first]]
         label = next(filter(None, beside), "")
         role = "titles" if row == run.title_row else _role(label, texts)
         if role == "words" and run.title_row is not None and words.plain(label) == "period":
             role = "other"
         if role == "counts" and _is_like_data(grid, run, cells, columns):
             role = "figures"
-        lines.append(Line(row, label, role, cells))
+        is_dated = role in ("dates", "release") or (role == "titles" and is_spelled(texts[-1]))
+        lines.append(Line(row, label, role, cells, is_dated))
     return lines
 
 

@@ -1,6 +1,7 @@
 """Makes whole periods of those that are spread over columns, or that name their year only once."""
 
 import re
+from itertools import filterfalse
 
 import numpy as np
 
@@ -52,7 +53,7 @@ def from_serials(cells: Coded) -> Coded:
 
 def carried(cells: Coded) -> Coded:
     """`2008 Q1`, `Q2`, `Q3`: a part takes the year last named above it."""
-    if not any(part_in(text) for text in cells.texts if not is_period(text)):
+    if not any(map(part_in, filterfalse(is_period, cells.texts))):
         return cells
     year, texts = None, []
     for text in (cells.texts[code] for code in cells.codes):

@@ -9,9 +9,8 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
-from turnpoint.core.arrays import FloatArray, IntArray
+from turnpoint.core.arrays import FloatArray
 from turnpoint.errors import DataError
 from turnpoint.files import dates, limits, text
 from turnpoint.files.formats import PUBLISHERS
@@ -21,7 +20,7 @@ from turnpoint.files.layout import find_tables
 from turnpoint.files.long import find_keys, read_long
 from turnpoint.files.pages import report_unused
 from turnpoint.files.reading import Reading
-from turnpoint.files.records import Records, find_roles, with_release_column
+from turnpoint.files.records import Records, Roles, find_roles, with_release_column
 from turnpoint.files.rows import data_rows
 from turnpoint.files.table import Table
 from turnpoint.files.values import evident_mark, read_numbers
@@ -59,34 +58,40 @@ def read(name: str, file: BinaryIO, size: int, reading: Reading) -> Iterator[Fou
     if not (is_simple and is_long) or (has_codes and len(roles.values) > 1):
         return None
 
-    periods, columns = _Gathered(), {column: _Gathered() for column in roles.coded}
-    rows: list[IntArray] = []
-    values: dict[int, list[FloatArray]] = {column: [] for column in roles.values}
     own = replace(table, names={column: table.names[column] for column in roles.values})
-    decimal = reading.options.decimal
-    for piece, guessed in _tables(own, file, reading):
-        is_guess |= guessed
-        rows.append((piece.rows + piece.grid.first_row - 1).astype(np.int32))
-        limits.check_cells(name, int(rows[-1][-1]) * grid.width)
-        periods.add(piece.period_cells)
-        for column, gathered in columns.items():
-            gathered.add(piece.grid.column(column, piece.rows))
-        if decimal is None and grid.delimiter != ",":  # One mark holds for the whole file.
-            decimal = evident_mark(piece)
-        for column, numbers in zip(
-            values, read_numbers(piece, roles.values, piece.rows, decimal), strict=True
-        ):
-            values[column].append(numbers)
-
-    records = Records(
-        np.concatenate(rows), periods.whole(), {n: g.whole() for n, g in columns.items()}
-    )
-    numbers = {column: np.concatenate(values.pop(column)) for column in roles.values}
+    records, numbers, is_guess = _gather(_tables(own, is_guess, file, reading), roles, reading)
     keys = find_keys(table, roles, records)
     report_unused(table, roles, keys.columns)
     stamps = dates.read_periods(grid, records.rows, records.periods, reading.options.date_order)
     found = read_long(own, roles, records, keys, stamps, lambda column, _: numbers[column], reading)
     return _sound(name, found, is_guess, reading)
+
+
+def _gather(
+    pieces: Iterator[tuple[Table, bool]], roles: Roles, reading: Reading
+) -> tuple[Records, dict[int, FloatArray], bool]:
+    """The rows, their values by column, and whether the encoding was a guess.
+
+    Bytes grow in place, where a list of arrays would be held twice while it is joined.
+    """
+    periods, columns = _Gathered(), {column: _Gathered() for column in roles.coded}
+    rows, values = bytearray(), {column: bytearray() for column in roles.values}
+    decimal, is_guess = reading.options.decimal, False
+    for piece, guessed in pieces:
+        grid, is_guess = piece.grid, is_guess or guessed
+        limits.check_cells(grid.name, (grid.first_row + grid.height - 1) * grid.width)
+        rows += (piece.rows + grid.first_row - 1).astype(np.int32).tobytes()
+        periods.add(piece.period_cells)
+        for column, gathered in columns.items():
+            gathered.add(grid.column(column, piece.rows))
+        if decimal is None and grid.delimiter != ",":  # One mark holds for the whole file.
+            decimal = evident_mark(piece)
+        numbers = read_numbers(piece, roles.values, piece.rows, decimal)
+        for stored, own in zip(values.values(), numbers, strict=True):
+            stored += own.tobytes()
+    coded = {column: gathered.whole() for column, gathered in columns.items()}
+    records = Records(np.frombuffer(rows, np.int32), periods.whole(), coded)  # type: ignore[arg-type]
+    return records, {column: np.frombuffer(each) for column, each in values.items()}, is_guess
 
 
 def _sound(name: str, found: Iterator[Found], is_guess: bool, reading: Reading) -> Iterator[Found]:
@@ -108,9 +113,11 @@ def _piece(file: BinaryIO) -> bytes:
     return b"".join(lines)
 
 
-def _tables(first: Table, file: BinaryIO, reading: Reading) -> Iterator[tuple[Table, bool]]:
+def _tables(
+    first: Table, is_guess: bool, file: BinaryIO, reading: Reading
+) -> Iterator[tuple[Table, bool]]:
     """The table of each piece, and whether its encoding is a guess."""
-    yield first, False
+    yield first, is_guess
     name, width = first.grid.name, first.grid.width
     delimiter, next_row = first.grid.delimiter or ",", first.grid.height + 1
     # A row of blanks on top gives each piece the full width, and stands in for the header.
@@ -136,13 +143,13 @@ class _Gathered:
 
     def __init__(self) -> None:
         self.known: dict[str, int] = {}
-        self.pieces: list[NDArray[Any]] = []
+        self.codes = bytearray()
 
     def add(self, cells: Coded) -> None:
         codes = [self.known.setdefault(each, len(self.known)) for each in cells.texts]
-        kind = np.int16 if len(self.known) < 2**15 else np.int32
-        self.pieces.append(np.array(codes, dtype=kind)[cells.codes])
+        self.codes += np.array(codes, dtype=np.int32)[cells.codes].tobytes()
 
     def whole(self) -> Coded:
-        codes, self.pieces = np.concatenate(self.pieces), []
+        kind: Any = np.int16 if len(self.known) < 2**15 else np.int32
+        codes, self.codes = np.frombuffer(self.codes, np.int32).astype(kind), bytearray()
         return Coded(list(self.known), codes)

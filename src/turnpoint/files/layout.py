@@ -121,17 +121,13 @@ def _is_about_dates(label: str) -> bool:
 
 
 def _has_dates_above(grid: Grid, run: Run) -> bool:
-    tails = (grid.row(row)[-20:] for row in range(run.first + 1))
-    return any(
-        4 * sum(map(is_period, cells)) > max(sum(map(bool, cells)), 4)
-        for row, cells in enumerate(tails)
-        if row < run.first or not run.first
-    )
+    tails = (grid.row(row)[-20:] for row in range(run.first))
+    return any(4 * sum(map(is_period, cells)) > max(sum(map(bool, cells)), 4) for cells in tails)
 
 
 def _prefers_across(grid: Grid, down: Run, across: Run) -> bool:
     """Where both sides are dated, the vintages are on the side that is never the earlier."""
-    if not down.is_firm or (down.first == across.column and down.title_row is None):
+    if not down.is_firm:
         return True
     if across.column >= down.first:
         return False

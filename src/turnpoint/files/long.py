@@ -1,5 +1,6 @@
 """Tables whose rows name their series or vintage, ALFRED's real-time periods among them."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from datetime import date
 
@@ -53,6 +54,9 @@ def read_long(
         cells = None if roles.end is None else records.columns[roles.end]
         last_days = Releases.read(histories, cells, open_ended=True)
 
+    names = Counter(table.names[column].id for column in roles.values)
+    if (repeated := names.most_common(1)[0])[1] > 1:
+        raise table.header_fault(f"two columns are headed {repeated[0]}; remove or rename one")
     groups = _groups(keys.codes)
     for column in roles.values:
         headings = [_heading(table, roles, column, heading) for heading in keys.headings]

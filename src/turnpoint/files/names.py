@@ -43,12 +43,13 @@ def series_id(cell: str) -> str:
 
 
 def name_columns(
-    grid: Grid, rows: IntArray, lines: list[Line], columns: list[int]
+    grid: Grid, rows: IntArray, lines: list[Line], columns: list[int], start: int
 ) -> tuple[dict[int, Name], list[Line]]:
-    """Also the lines that were used."""
-    if len(lines) == 1 and not grid.is_turned and lines[0].role not in ("figures", "release"):
-        return {column: Name(series_id(lines[0].cells[column])) for column in columns}, lines
-    spread = _spread(lines, columns[0], columns[-1])
+    """Also the lines that were used. A merged title may begin as far left as `start`."""
+    telling = [line for line in lines if line.role != "other"]
+    if [line.role for line in telling] in (["titles"], ["words"]) and not grid.is_turned:
+        return {column: Name(series_id(telling[0].cells[column])) for column in columns}, telling
+    spread = _spread(lines, start, columns[-1])
     candidates = _by_preference(grid, spread, columns)
     if not candidates:
         return {column: Name("") for column in columns}, []
@@ -149,7 +150,7 @@ def _name(column: int, used: list[Line], lines: Sequence[Line]) -> Name:
     def first(role: str, among: Sequence[Line]) -> str:
         return next((line.cells[column] for line in among if line.role == role), "")
 
-    dating = [line for line in used if line.role in ("dates", "release")]
+    dating = [line for line in used if line.is_dated]
     naming = [line for line in used if line not in dating] or dating[:1]
     naming.sort(key=lambda line: (line.role == "counts", line.row))
     texts = [series_id(line.cells[column]) for line in naming]

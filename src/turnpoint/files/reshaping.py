@@ -11,7 +11,6 @@ from turnpoint.files.figures import figures_in
 from turnpoint.files.grid import Grid, from_rows, listed, quoted
 from turnpoint.files.header import COMMENT
 from turnpoint.files.joining import names_part, part_in, year_in
-from turnpoint.files.periods import is_period
 from turnpoint.files.runs import Run
 
 log = logging.getLogger(__name__)
@@ -21,9 +20,8 @@ MONTH_NUMBERS = [str(month) for month in range(1, 13)]
 
 def blocks(grid: Grid, run: Run) -> Iterator[tuple[str, Grid, Run]]:
     """Each with its heading. A block begins where the periods start again after rows of text."""
-    rows = run.first + np.flatnonzero(grid.filled[:, run.first :].any(axis=0))
-    cells = run.cells(grid, rows)
-    dated = np.flatnonzero(cells.where(is_period))
+    rows, cells, is_dated = run.below(grid)
+    dated = np.flatnonzero(is_dated)
     others = [column for column in range(grid.width) if column not in run.columns]
     head = np.arange(run.first)
     header = [grid.row(row) for row in head] if len(dated) < len(rows) else []
@@ -75,14 +73,18 @@ def by_month(grid: Grid, run: Run, keys: list[int] | None) -> tuple[Grid, Run] |
     has_figures = figures_in(grid, range(grid.width), body).sum(axis=1) > 0
     rest = [n for n in range(grid.width) if n not in columns and n != run.column]
     labels = [n for n in rest if n < columns[0] and (n < run.column or not has_figures[n])]
-    if keys is not None and not grid.is_turned:
+    if grid.is_turned:  # Its notes are now on the left, and must not pass for labels.
+        labels = [n for n in labels if grid.filled[n, run.first :].any()]
+    elif keys is not None:
         labels = keys
     if lost := [quoted(titles[n]) for n in rest if has_figures[n] and n not in labels]:
         log.warning("%s: left out %s, beside the months or quarters", grid.name, listed(lost))
     groups = _groups(grid, row, columns)
     rows = [[*(titles[n] for n in labels), "", "year", "period", "value"]]
     origins = [row]
-    body = body[figures_in(grid, columns, body).any(axis=0)]
+    body = body[
+        grid.column(run.column, body).where(year_in) | figures_in(grid, columns, body).any(axis=0)
+    ]
     stubs = [grid.column(column, body).as_merged() for column in labels]
     for position, source in enumerate(body.tolist()):
         cells, own = grid.row(source), [stub.at(position) for stub in stubs]

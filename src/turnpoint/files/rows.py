@@ -26,9 +26,7 @@ def data_rows(
 
     A publisher's table often has rows of changes or totals, which are left out with a notice.
     """
-    rows = run.first + np.flatnonzero(grid.filled[:, run.first :].any(axis=0))
-    cells = run.cells(grid, rows)
-    dated = cells.where(is_period)
+    rows, cells, dated = run.below(grid)
     if not dated.all():
         has_figure = dated.copy()
         has_figure[~dated] = figures_in(grid, columns, rows[~dated]).any(axis=0)
@@ -44,8 +42,20 @@ def data_rows(
         ]
         leave_out(grid, run, strays, is_plain)
         rows, cells = rows[dated], cells.take(dated)
+    if (count := _without_dated_notes(grid, run, rows, columns)) < len(rows):
+        rows, cells = rows[:count], cells.take(np.arange(count))
     _check_short_rows(grid, header, rows)
     return rows, cells
+
+
+def _without_dated_notes(grid: Grid, run: Run, rows: IntArray, columns: list[int]) -> int:
+    """How many rows remain without those at the foot, such as "Extracted on,2025-03-04"."""
+    count = len(rows)
+    while count > 1 and run.column and not grid.filled[columns, rows[count - 1]].any():
+        if grid.filled[:, rows[count - 1]].sum() > 2:
+            break
+        count -= 1
+    return count
 
 
 def _is_meant_as_data(grid: Grid, run: Run, row: int, header: list[str], has_figure: bool) -> bool:

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from turnpoint.core.arrays import IntArray
+from turnpoint.core.arrays import BoolArray, IntArray
 from turnpoint.errors import DataError
 from turnpoint.files import dates, joining, words
 from turnpoint.files.figures import figures_in, is_figure, is_missing
@@ -41,6 +41,14 @@ class Run:
     @property
     def columns(self) -> list[int]:
         return [column for column in (self.column, self.part, self.day) if column is not None]
+
+    def below(self, grid: Grid) -> tuple[IntArray, Coded, BoolArray]:
+        """The filled rows from the first on, their cells, and which of those are periods."""
+        if self not in grid.known_runs:
+            rows = self.first + np.flatnonzero(grid.filled[:, self.first :].any(axis=0))
+            cells = self.cells(grid, rows)
+            grid.known_runs[self] = rows, cells, cells.where(is_period)
+        return grid.known_runs[self]
 
     def cells(self, grid: Grid, rows: IntArray) -> Coded:
         own = grid.column(self.column, rows)
@@ -75,8 +83,7 @@ def _titled(grid: Grid, header_row: int | None) -> Run | None:
             is_own = title_row == named[0][0] or not grid.cell(named[0][0], column)
             if is_own and _begins(grid, row, column):
                 run = refined(grid, Run(column, row, title_row))
-                dated = run.cells(grid, _window(grid, row)).where(is_period)
-                return run if dated.sum() >= passed - 3 else None
+                return run if not passed or _outweighs(grid, run, passed) else None
         if header_row in (None, row) and (titles := period_titles(cells)):
             # A header of several rows may use such a word again, as in "change on the month".
             near = [(n, column) for n, column in named if grid.filled[:, n:row].any(axis=0).all()]
@@ -84,6 +91,13 @@ def _titled(grid: Grid, header_row: int | None) -> Run | None:
         elif any(map(is_figure, cells)) and (passed := passed + 1) > 30:
             break
     return None
+
+
+def _outweighs(grid: Grid, run: Run, passed: int) -> bool:
+    """Whether the run is more than a date in the notes under so many rows of figures."""
+    rows, _, dated = run.below(grid)
+    has_more = grid.filled[run.column + 1 :, rows[dated][:WINDOW]].any() or dated.sum() > 2
+    return bool(has_more and dated.sum() >= passed - 3)
 
 
 def _begins(grid: Grid, row: int, column: int) -> bool:
@@ -119,14 +133,28 @@ def _likely(grid: Grid, top: int) -> Iterator[int]:
 def run_in(grid: Grid, column: int, top: int, is_given: bool = False) -> Run | None:
     """None unless most rows of figures, from the first that is dated there, are dated there."""
     rows = _window(grid, top)
-    if not (dated := joining.carried(grid.column(column, rows)).where(is_period)).any():
+    own = joining.carried(grid.column(column, rows))
+    if not (dated := own.where(is_period)).any():
         return None
-    others = [other for other in range(min(grid.width, column + WINDOW)) if other != column]
-    has_figure = figures_in(grid, others, rows).sum(axis=0) > 0
-    if not (dated & has_figure).any() and not is_given and dated.sum() < 3:
+    trial = refined(grid, Run(column, top + int(np.argmax(own.where(year_in)))))
+    if trial.part is not None:  # A year that is written once also dates the rows under it.
+        dated = trial.cells(grid, rows).where(is_period)
+    dating = [column, trial.part]
+    others = [other for other in range(min(grid.width, column + WINDOW)) if other not in dating]
+    figures = figures_in(grid, others, rows)
+    has_figure = figures.sum(axis=0) > 0
+    is_blank = not (dated & has_figure).any()
+    if is_blank and not is_given and dated.sum() < 3:
         return None
-    start = int(np.argmax(dated & has_figure if (dated & has_figure).any() else dated))
-    while start and dated[start - 1] and _has_no_words(grid, top + start - 1, column):
+    start = int(np.argmax(dated if is_blank else dated & has_figure))
+    # Rows that have no figures yet belong to the data, up to the first that heads a figure.
+    numeric = np.array(others)[figures[:, start:].sum(axis=1) > 0].tolist()
+    for row in reversed(range(start)):
+        heads = not all(map(is_missing, grid.take(numeric, rows[row : row + 1]).to_pylist()))
+        if heads or not grid.filled[:, top + row].any():
+            break
+        start = row if dated[row] and numeric else start
+    while start and not own.at(start):
         start -= 1
     run = refined(grid, Run(column, top + start))
     cells = run.cells(grid, rows[start:])
@@ -137,14 +165,24 @@ def run_in(grid: Grid, column: int, top: int, is_given: bool = False) -> Run | N
         words.SPAN, title_of(grid, run, column)
     ):
         return None
+    if _is_in_a_row_of_years(grid, run):
+        return None
     periods = list(filter(is_period, cells.texts))
     if 2 * sum(map(is_spelled, periods)) >= len(periods) or _is_regular(periods):
-        return run
+        return replace(run, is_firm=not is_blank)
     return None if grid.filled[:column, run.first].any() else replace(run, is_firm=False)
 
 
-def _has_no_words(grid: Grid, row: int, column: int) -> bool:
-    return all(map(is_missing, grid.row(row)[column + 1 :]))
+def _is_in_a_row_of_years(grid: Grid, run: Run) -> bool:
+    """Where years run across, each of them seems to begin a short run down its own column."""
+    if (year := year_in(grid.cell(run.first, run.column))) is None:
+        return False
+    beside = [year_in(cell) for cell in grid.row(run.first)[:WINDOW] if is_figure(cell)]
+    is_among = 2 * sum(map(bool, beside)) > len(beside)
+    is_among &= sum(other is not None and abs(other - year) <= 1 for other in beside) > 1
+    texts = list(filter(None, grid.column(run.column, _window(grid, run.first)).texts))
+    following = [year_in(text) for text in texts[1:3]]
+    return is_among and following not in ([year + 1, year + 2], [year - 1, year - 2])
 
 
 def title_of(grid: Grid, run: Run, column: int) -> str:
@@ -179,12 +217,15 @@ def _rank(grid: Grid, run: Run) -> tuple[object, ...]:
 
 def refined(grid: Grid, run: Run) -> Run:
     """A column of years gives way to, or is joined with, one that says more."""
+    if year_in(grid.cell(run.first, run.column)) is None:
+        return run
     rows = _window(grid, run.first)
     years = grid.column(run.column, rows)
     periods = list(filter(is_period, years.texts))
-    if run.part is not None or not periods or not all(map(year_in, periods)):
+    # The notes under a table may put a date or two in the column.
+    if run.part is not None or sum(year_in(text) is None for text in periods) > 2:
         return run
-    rows = rows[: np.flatnonzero(years.where(is_period))[-1] + 13]
+    rows = rows[: np.flatnonzero(years.where(year_in))[-1] + 13]
     years = grid.column(run.column, rows)
     finer: list[tuple[int, Run]] = []
     for column in range(min(grid.width, run.column + 40)):
@@ -224,7 +265,7 @@ def _holds_parts(cells: Coded, years: Coded, title: str, is_beside: bool) -> boo
 
 def _lies_within(cells: Coded, years: Coded) -> bool:
     """Whether each cell is a shorter period of the year beside it."""
-    rows = np.flatnonzero(years.where(is_period))
+    rows = np.flatnonzero(years.where(year_in))
     return all(
         is_period(text := cells.at(row)) and str(year_in(years.at(row))) in text and len(text) > 4
         for row in rows

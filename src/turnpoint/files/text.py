@@ -111,8 +111,17 @@ def split_quickly(name: str, text: str, delimiter: str) -> Grid | None:
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
         )
         columns = [column.chunk(0) for column in table.combine_chunks().columns]
+        if not has_quotes and _is_trimmed(text, first_row):
+            return Grid(name, pa.concat_arrays(columns), len(columns), delimiter)
         return Grid(name, *from_columns(columns), delimiter)
     return None
+
+
+def _is_trimmed(text: str, first_row: list[str]) -> bool:
+    """For speed alone: most large files have no white space below the header."""
+    below = sum(map(len, first_row))
+    has_space = any(text.find(space, below + len(first_row)) >= 0 for space in " \t\v\f")
+    return text.isascii() and not has_space and all(cell == cell.strip() for cell in first_row)
 
 
 def split_patiently(name: str, text: str, delimiter: str) -> Grid:
@@ -141,6 +150,11 @@ def _delimiter(sample: str) -> str:
     lines = re.sub(r'"[^"]*"', "0", sample).splitlines()
     figures = [line for line in lines if re.search(r"\d", line) and not line.startswith("#")]
     figures = figures or lines
+    # Where periods run across, a few long rows stand among many notes.
+    longest = sorted(lines, key=len)[-2:]
+    for mark in DELIMITERS[:-1] if len(figures) < 20 else ():
+        if len(longest) == 2 and min(line.count(mark) for line in longest) > 5:
+            return mark
     shares = {mark: sum(mark in line for line in figures) for mark in DELIMITERS}
     commonest = max(shares.values())
     if commonest == 0 or commonest < len(figures) / 4:

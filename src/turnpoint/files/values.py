@@ -10,10 +10,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turnpoint.core.arrays import FloatArray, IntArray
+from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
 from turnpoint.errors import DataError
 from turnpoint.files.figures import is_figure, parse_number
-from turnpoint.files.grid import TEXT, Coded, distinct, quoted
+from turnpoint.files.grid import TEXT, Coded, Grid, distinct, quoted
 from turnpoint.files.table import Table
 
 log = logging.getLogger(__name__)
@@ -30,17 +30,27 @@ def read_numbers(
 
     All of `table.columns` bear on the decimal mark, so that a part reads as it does in the whole.
     """
-    cells = table.grid.take(columns, rows)
-    values = None
-    is_typed = table.grid.delimiter is None and _is_typed(cells)
-    if decimal == "." or is_typed or (decimal is None and table.grid.delimiter == ","):
-        values = convert_quickly(cells)
+    grid, values = table.grid, None
+    is_typed = grid.delimiter is None and _is_typed(grid.take(columns, rows))
+    if decimal == "." or is_typed or (decimal is None and grid.delimiter == ","):
+        values = _plain_numbers(grid, columns, rows)
     if values is None:
         mark = decimal or evident_mark(table) or _likely_mark(table)
-        values = convert_quickly(cells) if mark == "." else None
+        values = _plain_numbers(grid, columns, rows) if mark == "." else None
     if values is None:
         values = _convert_patiently(table, columns, rows, mark)
     return values.reshape(len(columns), len(rows))
+
+
+def _plain_numbers(grid: Grid, columns: Sequence[int], rows: IntArray) -> FloatArray | None:
+    """Most of a grid is converted where it lies, since copying text costs as much again."""
+    if 2 * len(columns) * len(rows) < len(grid.cells) or len(rows) != rows[-1] - rows[0] + 1:
+        return convert_quickly(grid.take(columns, rows))
+    block = list(columns), slice(rows[0], rows[-1] + 1)
+    wanted = np.zeros_like(grid.filled)
+    wanted[block] = grid.filled[block]
+    values = convert_quickly(grid.cells, wanted.ravel())
+    return None if values is None else values.reshape(wanted.shape)[block]
 
 
 def _is_typed(cells: pa.Array) -> bool:
@@ -49,15 +59,16 @@ def _is_typed(cells: pa.Array) -> bool:
     return not pc.any(untyped).as_py()
 
 
-def convert_quickly(cells: pa.Array) -> FloatArray | None:
+def convert_quickly(cells: pa.Array, present: BoolArray | None = None) -> FloatArray | None:
     """None unless every cell is blank or a plain finite number. Rounds as `float` does."""
-    present = pc.binary_length(cells).to_numpy() > 0
+    if present is None:
+        present = pc.binary_length(cells).to_numpy() > 0
     validity = pa.py_buffer(np.packbits(present, bitorder="little"))
     with_nulls = pa.Array.from_buffers(TEXT, len(cells), [validity, *cells.buffers()[1:]])
     with suppress(pa.ArrowInvalid):
         with_nulls[:: max(len(cells) // 16, 1)].cast(pa.float64())  # Failing on many is slow.
         values = with_nulls.cast(pa.float64()).to_numpy(zero_copy_only=False)
-        if np.isfinite(values).sum() == present.sum():
+        if np.count_nonzero(np.isfinite(values)) == np.count_nonzero(present):
             return values
     return None
 
