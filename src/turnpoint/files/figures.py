@@ -22,7 +22,9 @@ FLAG = re.compile(
 )
 """As in `3.8 p` or `3.8(R)`. No letter that could be a multiple, as in `3.8m` or `3.8b`."""
 PLAIN_NUMBER = r"^[-+]?\d+(\.\d+)?(e[-+]?\d\d?)?$"
-PLAIN_SIGNS = str.maketrans("\u2212\u2013\u2014\u00a0\u202f\u2009'\u2019", "---     ")
+PLAIN_SIGNS = str.maketrans(
+    "\u2212\u2013\u2014\u00a0\u202f\u2009'\u2019０１２３４５６７８９．，－", "---     0123456789.,-"
+)
 WITH_EXPONENT = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)e[-+]?\d+", re.ASCII)
 GRAMMAR = {
     mark: re.compile(
@@ -42,6 +44,8 @@ def parse_number(text: str, mark: str) -> float | None:
     text = FLAG.sub("", text)
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"
+    elif text.endswith("-") and re.search(r"[.,]", text):
+        text = f"-{text[:-1]}"
     if GRAMMAR[mark].fullmatch(text):
         text = text.replace(" ", "").replace("," if mark == "." else ".", "")
     elif not WITH_EXPONENT.fullmatch(text):

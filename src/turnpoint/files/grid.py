@@ -76,6 +76,10 @@ class Grid:
     def height(self) -> int:
         return len(self.cells) // self.width
 
+    @property
+    def is_rearranged(self) -> bool:
+        return self.origins is not None
+
     @cached_property
     def filled(self) -> BoolArray:
         """By column, then row."""

@@ -10,8 +10,8 @@ from turnpoint.files import dates
 from turnpoint.files.dates import Periods
 from turnpoint.files.grid import listed, quoted
 from turnpoint.files.history import UNNAMED, Heading
+from turnpoint.files.layout.table import Table
 from turnpoint.files.periods import DateOrder, full_year, is_period
-from turnpoint.files.table import Table
 
 log = logging.getLogger(__name__)
 

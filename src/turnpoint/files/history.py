@@ -141,7 +141,7 @@ class Histories:
             (
                 values[earlier] != values[later],
                 "and it differs; remove one, or name the columns that tell them apart with "
-                "--key-columns",
+                "--key-columns or --period-column",
             ),
         ):
             if clashes.any():

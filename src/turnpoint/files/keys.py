@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from turnpoint.core.arrays import IntArray
-from turnpoint.files import words
 from turnpoint.files.grid import Coded, combined, listed
 from turnpoint.files.history import UNNAMED, Heading
-from turnpoint.files.names import SEPARATOR, series_id
-from turnpoint.files.table import Table
+from turnpoint.files.layout import words
+from turnpoint.files.layout.names import SEPARATOR, series_id
+from turnpoint.files.layout.table import Table
 
 log = logging.getLogger(__name__)
 
@@ -67,7 +67,10 @@ def choose_keys(
 
     # A label that differs on nearly every row is a remark or a row's own id.
     is_repeated = _count([slot]) > 1
-    candidates = [n for n in candidates if not is_repeated or len(labels[n].texts) < len(slot)]
+    varying, candidates = (
+        candidates,
+        [n for n in candidates if not is_repeated or len(labels[n].texts) < len(slot)],
+    )
     most = count([*keys, *candidates])
     for column in candidates:
         if (reached := count(keys)) == most:
@@ -77,7 +80,7 @@ def choose_keys(
     for column in reversed(keys):
         if column != series and count([key for key in keys if key != column]) == most:
             keys.remove(column)
-    return sorted([*keys, *_successive(table, labels, keys, candidates, series)])
+    return sorted([*keys, *_successive(table, labels, keys, varying, series)])
 
 
 def _successive(

@@ -16,13 +16,13 @@ from turnpoint.files import dates, limits, text
 from turnpoint.files.formats import PUBLISHERS
 from turnpoint.files.grid import Coded, Grid
 from turnpoint.files.history import Found
-from turnpoint.files.layout import find_tables
+from turnpoint.files.layout.page import find_tables
+from turnpoint.files.layout.rows import data_rows
+from turnpoint.files.layout.table import Table
 from turnpoint.files.long import find_keys, read_long
 from turnpoint.files.pages import report_unused
 from turnpoint.files.reading import Reading
 from turnpoint.files.records import Records, Roles, find_roles, with_release_column
-from turnpoint.files.rows import data_rows
-from turnpoint.files.table import Table
 from turnpoint.files.values import evident_mark, read_numbers
 
 LARGE = 48 * limits.MEGABYTE
@@ -52,7 +52,7 @@ def read(name: str, file: BinaryIO, size: int, reading: Reading) -> Iterator[Fou
     except (DataError, ValueError):
         return None
     roles, grid = with_release_column(table, find_roles(table)), table.grid
-    is_simple = table.run.first == 1 and not grid.is_turned and grid.origins is None
+    is_simple = table.run.first == 1 and not grid.is_turned and not grid.is_rearranged
     has_codes = any(column in table.names for column in roles.labels if column != roles.series)
     is_long = roles.series is not None or roles.vintage is not None or roles.labels
     if not (is_simple and is_long) or (has_codes and len(roles.values) > 1):

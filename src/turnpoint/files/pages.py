@@ -10,17 +10,19 @@ import numpy as np
 
 from turnpoint.core.arrays import BoolArray, FloatArray
 from turnpoint.core.periods import first_day, last_day, period_length
-from turnpoint.files import dates, words
+from turnpoint.files import dates
 from turnpoint.files.figures import figures_in
 from turnpoint.files.grid import Grid, combined, listed
 from turnpoint.files.history import Found
-from turnpoint.files.layout import find_tables
+from turnpoint.files.layout import words
+from turnpoint.files.layout.names import SEPARATOR
+from turnpoint.files.layout.notes import Notes, read_notes, release_day, rows_around
+from turnpoint.files.layout.page import find_tables
+from turnpoint.files.layout.table import Table
 from turnpoint.files.long import find_keys, read_long
-from turnpoint.files.names import SEPARATOR
-from turnpoint.files.notes import Notes, read_notes, release_day, rows_around
+from turnpoint.files.periods import parse_stamp
 from turnpoint.files.reading import Reading
 from turnpoint.files.records import Records, Roles, find_roles, report_left_out, with_release_column
-from turnpoint.files.table import Table
 from turnpoint.files.values import read_numbers
 from turnpoint.files.wide import is_fred_database, read_fred_database, read_wide
 
@@ -93,11 +95,28 @@ def report_unused(table: Table, roles: Roles, keys: list[int]) -> None:
         if combined(series, table.grid.column(column, table.rows).codes).max() > series.max()
     ]
     report_left_out(table, varying, "whose figures are not the table's values")
+    if table.run.title_row is None and not table.grid.is_turned:
+        others = [n for n in table.dates if n not in (roles.vintage, roles.start, roles.end)]
+        others = [n for n in others if not _says_the_same(table, n)]
+        report_left_out(
+            table, others, "of other dates; if they are the periods, see --period-column"
+        )
     if not (keys or table.grid.is_turned):
         wordy = [n for n in table.labels if table.header[n] and n > table.columns[0]]
         wordy = [n for n in wordy if n not in (roles.vintage, roles.start, roles.end)]
         wordy = [n for n in wordy if not words.means(words.FLAG, table.header[n])]
         report_left_out(table, wordy, "where there are no numbers")
+
+
+def _says_the_same(table: Table, column: int) -> bool:
+    """Whether the first row's date in that column falls within its period."""
+    try:
+        period, other = map(
+            parse_stamp, (table.period_cells.at(0), table.grid.cell(table.rows[0], column))
+        )
+    except ValueError:
+        return False
+    return period.month <= other.month < period.month + period.length
 
 
 def _notes(page: Grid, table: Table) -> Notes:
@@ -108,7 +127,7 @@ def _notes(page: Grid, table: Table) -> Notes:
         if table.section or len(grid.cells) != len(page.cells):
             rows = _own_notes(page, rows, first)
     else:
-        first = 0 if grid.origins is not None else table.run.column
+        first = 0 if grid.is_rearranged else table.run.column
         rows = rows_around(page, first, page.height if not first else max(table.columns))
     return read_notes(page, rows) if rows else Notes()
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from io import BytesIO
 
 from turnpoint.errors import DataError
-from turnpoint.files import large, pc_axis, text
+from turnpoint.files import large, markup, pc_axis, text
 from turnpoint.files.containers import Member, is_workbook, stem
 from turnpoint.files.formats import PUBLISHERS
 from turnpoint.files.history import Found
@@ -79,6 +79,8 @@ def _read_text(name: str, decoded: str, reading: Reading) -> list[Found]:
             return [Found(each, name) for each in vintages if reading.wants(each.series_id)]
     if pc_axis.recognises(decoded):
         return read_page(name, pc_axis.cube_grid(name, decoded), reading)
-    if decoded[:1000].lstrip().lower().startswith(("<!doctype", "<html", "<?xml", "{")):
-        raise DataError(f"{name}: is a web page or a message, not data; download it again")
+    if (grid := markup.table_grid(name, decoded)) is not None:
+        return read_page(name, grid, reading)
+    if decoded[:1000].lstrip().lower().startswith(("<!doctype", "<html", "<?xml", "{", "[{")):
+        raise DataError(f"{name}: is a web page or a message, not a table; download it as CSV")
     return read_page(name, text.split(name, decoded), reading)

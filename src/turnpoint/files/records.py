@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from turnpoint.core.arrays import IntArray
-from turnpoint.files import words
 from turnpoint.files.grid import Coded, combined, listed
-from turnpoint.files.table import Table
+from turnpoint.files.layout import words
+from turnpoint.files.layout.table import Table
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +41,7 @@ def find_roles(table: Table) -> Roles:
     """Titles decide, unless the cells contradict them: Idaho's column is called ID."""
     figures = table.columns
     texts = sorted([*table.labels, *table.dates, *(table.keys or ())])
-    if table.grid.is_turned and table.grid.origins is None:
+    if table.grid.is_turned and not table.grid.is_rearranged:
         return Roles(figures, table.labels, None, None, None, None, [])
     value = table.find(words.VALUE_NAMES, figures)
     if sum(words.plain(table.header[n]) in words.VALUE_NAMES for n in figures) > 1 and (

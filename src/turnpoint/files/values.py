@@ -14,7 +14,7 @@ from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
 from turnpoint.errors import DataError
 from turnpoint.files.figures import is_figure, parse_number
 from turnpoint.files.grid import TEXT, Coded, Grid, distinct, quoted
-from turnpoint.files.table import Table
+from turnpoint.files.layout.table import Table
 
 log = logging.getLogger(__name__)
 

@@ -14,10 +14,10 @@ from turnpoint.files import dates
 from turnpoint.files.formats import fred_md
 from turnpoint.files.headings import mend_year, read_headings
 from turnpoint.files.history import Found, Heading, Histories
+from turnpoint.files.layout.table import Table
+from turnpoint.files.layout.words import plain
 from turnpoint.files.reading import Reading
-from turnpoint.files.table import Table
 from turnpoint.files.values import read_numbers
-from turnpoint.files.words import plain
 
 
 def read_wide(table: Table, periods: dates.Periods, reading: Reading) -> list[Found]:

@@ -12,10 +12,10 @@ from turnpoint.files import sheets
 from turnpoint.files.figures import figures_in
 from turnpoint.files.grid import Grid, listed
 from turnpoint.files.history import UNNAMED, Found
+from turnpoint.files.layout.table import NoTableError
+from turnpoint.files.layout.words import plain
 from turnpoint.files.pages import read_page
 from turnpoint.files.reading import Reading
-from turnpoint.files.table import NoTableError
-from turnpoint.files.words import plain
 
 log = logging.getLogger(__name__)
 

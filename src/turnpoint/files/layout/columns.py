@@ -9,8 +9,8 @@ from turnpoint.core.arrays import IntArray
 from turnpoint.errors import DataError
 from turnpoint.files.figures import figures_in, is_figure, is_missing
 from turnpoint.files.grid import Grid, column_number, listed
-from turnpoint.files.runs import TITLE_ROWS, is_spelled
-from turnpoint.files.words import plain
+from turnpoint.files.layout.run import TITLE_ROWS, is_spelled
+from turnpoint.files.layout.words import plain
 
 Kind = Literal["figures", "dates", "words", "empty"]
 

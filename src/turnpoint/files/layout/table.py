@@ -8,9 +8,9 @@ import pyarrow as pa
 from turnpoint.core.arrays import IntArray
 from turnpoint.errors import DataError
 from turnpoint.files.grid import Coded, Grid, quoted
-from turnpoint.files.names import Name
-from turnpoint.files.runs import Run
-from turnpoint.files.words import plain
+from turnpoint.files.layout.names import Name
+from turnpoint.files.layout.run import Run
+from turnpoint.files.layout.words import plain
 
 
 class NoTableError(DataError):

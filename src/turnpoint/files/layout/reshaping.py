@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from turnpoint.files import words
-from turnpoint.files.figures import figures_in
+from turnpoint.core.arrays import IntArray
+from turnpoint.files.figures import figures_in, is_missing
 from turnpoint.files.grid import Grid, from_rows, listed, quoted
-from turnpoint.files.header import COMMENT
-from turnpoint.files.joining import names_part, part_in, year_in
-from turnpoint.files.runs import Run
+from turnpoint.files.layout import words
+from turnpoint.files.layout.header import COMMENT
+from turnpoint.files.layout.joining import names_part, part_in, year_in
+from turnpoint.files.layout.run import Run
 
 log = logging.getLogger(__name__)
 
@@ -19,23 +20,11 @@ MONTH_NUMBERS = [str(month) for month in range(1, 13)]
 
 
 def blocks(grid: Grid, run: Run) -> Iterator[tuple[str, Grid, Run]]:
-    """Each with its heading. A block begins where the periods start again after rows of text."""
-    rows, cells, is_dated = run.below(grid)
-    dated = np.flatnonzero(is_dated)
+    """Each with its heading. One begins under a new header, or where the periods start again."""
     others = [column for column in range(grid.width) if column not in run.columns]
     head = np.arange(run.first)
-    header = [grid.row(row) for row in head] if len(dated) < len(rows) else []
-    starts, since = [], 0
-    for after in np.flatnonzero(np.diff(dated) > 1) + 1:
-        gap = rows[dated[after - 1] + 1 : dated[after]]
-        texts = [
-            row for row in map(grid.row, gap) if row not in header and not COMMENT.match(row[0])
-        ]
-        is_text = not figures_in(grid, others, gap).any(axis=0).all()
-        if texts and is_text and cells.codes[dated[after]] in cells.codes[dated[since:after]]:
-            starts.append((gap, int(rows[dated[after]])))
-            since = int(after)
-    if not starts or grid.is_turned:
+    starts = [] if grid.is_turned else list(_starts(grid, run, others))
+    if not starts:
         yield "", grid, run
         return
     ends = [*(gap[0] for gap, _ in starts), grid.height]
@@ -52,6 +41,23 @@ def blocks(grid: Grid, run: Run) -> Iterator[tuple[str, Grid, Run]]:
         block = grid.part(np.concatenate([above, np.arange(first, end)]))
         own = replace(run, first=len(above), title_row=title_row)
         yield _heading(grid, gap.tolist()), block, own
+
+
+def _starts(grid: Grid, run: Run, others: list[int]) -> Iterator[tuple[IntArray, int]]:
+    """The rows of text before each later block, and its first row of data."""
+    rows, cells, is_dated = run.below(grid)
+    dated, since = np.flatnonzero(is_dated), 0
+    header = [grid.row(row) for row in range(run.first)] if len(dated) < len(rows) else []
+    for after in (np.flatnonzero(np.diff(dated) > 1) + 1).tolist():
+        gap, first = rows[dated[after - 1] + 1 : dated[after]], rows[dated[after:]][:12]
+        wordy = gap[~figures_in(grid, others, gap).any(axis=0)]
+        texts = [row for row in map(grid.row, wordy) if row not in header]
+        texts = [row for row in texts if not COMMENT.match(row[0])]
+        numeric = np.array(others)[figures_in(grid, others, first).sum(axis=1) > 0].tolist()
+        is_headed = numeric and any(not any(is_missing(row[n]) for n in numeric) for row in texts)
+        if is_headed or (texts and cells.codes[dated[after]] in cells.codes[dated[since:after]]):
+            yield gap, int(first[0])
+            since = after
 
 
 def _heading(grid: Grid, rows: list[int]) -> str:

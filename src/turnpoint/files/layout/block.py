@@ -5,21 +5,19 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from turnpoint.core.arrays import IntArray
-from turnpoint.files import words
-from turnpoint.files.columns import Kind, kinds_of
 from turnpoint.files.figures import figures_in, is_figure
-from turnpoint.files.grid import Grid, quoted
-from turnpoint.files.header import Line, read_lines
-from turnpoint.files.joining import names_part
-from turnpoint.files.names import Name, name_columns
-from turnpoint.files.periods import is_period, parse_stamp
-from turnpoint.files.rows import data_rows, leave_out
-from turnpoint.files.runs import Run, period_titles
-from turnpoint.files.table import NoTableError, Table
-from turnpoint.files.words import plain
+from turnpoint.files.grid import Grid, letters, quoted
+from turnpoint.files.layout import words
+from turnpoint.files.layout.columns import Kind, kinds_of
+from turnpoint.files.layout.dating import repeats_of_the_period, shares, side_by_side
+from turnpoint.files.layout.header import Line, read_lines
+from turnpoint.files.layout.names import Name, name_columns
+from turnpoint.files.layout.rows import data_rows, leave_out
+from turnpoint.files.layout.run import Run, titles_over
+from turnpoint.files.layout.search import period_titles
+from turnpoint.files.layout.table import NoTableError, Table
+from turnpoint.files.layout.words import plain
 
 log = logging.getLogger(__name__)
 
@@ -39,27 +37,24 @@ def tables_on(grid: Grid, run: Run, guidance: Guidance) -> Iterator[Table]:
     """One, unless several stand side by side, each with its own column of periods."""
     body = _body(grid, run)
     kinds = kinds_of(grid, body)
-    runs = _side_by_side(grid, run, kinds, body)
+    runs = side_by_side(grid, run, kinds, body)
     dating = {column for each in runs for column in each.columns}
     keys = [] if grid.is_turned else guidance.keys or []
-    taken = dating | set(keys) | _repeats_of_the_period(grid, run, kinds, body)
+    taken = dating | set(keys) | repeats_of_the_period(grid, run, kinds, body)
     columns = _value_columns(grid, run, kinds, taken)
     lines = _header(grid, runs, columns, guidance)
     start = max((n + 1 for n in range(columns[0]) if kinds[n] != "empty" or n in taken), default=0)
     names, used = name_columns(grid, body, lines, columns, start)
-    names = _named(grid, run, names, body)
+    names = _named(grid, run, names, body, guidance)
     header_row = used[0].row if used else max(run.first - 1, 0)
-    header = _titles(grid, run, header_row)
+    header = titles_over(grid, run, header_row)
     is_plain = run.first <= 3 and header_row == 0 and not (grid.is_turned or guidance.is_given)
     _check_above(grid, run, [line for line in lines if line not in used], header_row, is_plain)
 
-    edges = [0, *(each.column for each in runs[1:]), grid.width]
-    for each, left, right in zip(runs, edges, edges[1:], strict=False):
-        own = {column: name for column, name in names.items() if left <= column < right}
-        others = [column for column in range(left, right) if column not in taken]
-        if (
-            grid.is_turned and grid.origins is None
-        ):  # What is far above the periods or below the figures is notes.
+    for each, share in zip(runs, shares(grid, runs, kinds), strict=True):
+        own = {column: name for column, name in names.items() if column in share}
+        others = [column for column in share if column not in taken]
+        if grid.is_turned and not grid.is_rearranged:
             others = [column for column in others if _is_attached(grid, each, column, own)]
         others = [column for column in others if column not in own]
         labels = [n for n in others if kinds[n] == "words" or _is_named_na(grid, n, header, body)]
@@ -80,104 +75,23 @@ def _body(grid: Grid, run: Run) -> IntArray:
     return rows[keep]
 
 
-def _side_by_side(grid: Grid, run: Run, kinds: list[Kind], body: IntArray) -> list[Run]:
-    """A further column of dates starts a table if figures stand on both sides of it."""
-    titles = _titles(grid, run, max(run.first - 1, 0))
-    reserved = (*words.VINTAGE_NAMES, *words.START_NAMES, *words.END_NAMES)
-    starts = [run.column]
-    for column in range(max(run.columns) + 1, grid.width - 1):
-        title = plain(titles[column])
-        is_namesake = title.rstrip(" 0123456789") in words.PERIOD_NAMES and title != "data"
-        if kinds[column] == "dates":
-            is_dated = title not in reserved and not words.describes(title)
-        else:
-            is_dated = kinds[column] == "figures" and (is_namesake or grid.is_turned)
-            is_dated = is_dated and _holds_periods(grid, run, column, body)
-        after_last = starts[-1] + len(run.columns)
-        if is_dated and "figures" in kinds[after_last:column] and "figures" in kinds[column + 1 :]:
-            starts.append(column)
-    shifts = [start - run.column for start in starts]
-    return [
-        replace(run, column=run.column + shift, part=run.part and run.part + shift)
-        for shift in shifts
-    ]
-
-
-def _holds_periods(grid: Grid, run: Run, column: int, body: IntArray) -> bool:
-    if grid.is_turned:  # Values can look like years, so only a repeat of the header counts.
-        rows = body[:6]
-        return len(rows) > 1 and grid.take([column], rows) == grid.take([run.column], rows)
-    return all(is_period(text) for text in grid.column(column, body).texts if text)
-
-
-def _repeats_of_the_period(grid: Grid, run: Run, kinds: list[Kind], body: IntArray) -> set[int]:
-    """Such as `year` beside `date`, or `200801` beside `31-Jan-08`."""
-    titles = [] if run.title_row is None else list(map(plain, grid.row(run.title_row)))
-    titled = {
-        column
-        for column, title in enumerate(titles)
-        if title in words.PERIOD_NAMES and title != "data"
-        if kinds[column] != "figures"
-        or all(t.isdecimal() or is_period(t) for t in grid.column(column, body).texts if t)
-    }
-    rows = body[:: max(len(body) // 6, 1)]
-    beside = {min(run.columns) - 1, max(run.columns) + 1} & set(range(grid.width))
-    parts = {
-        column
-        for column, kind in enumerate(kinds)
-        if kind == "words" and run.part is not None
-        if all(map(names_part, filter(None, grid.column(column, body).texts)))
-    }
-    return (
-        titled
-        | parts
-        | {
-            column
-            for column in beside
-            if kinds[column] == "figures" and len(rows) > 1 and not grid.is_turned
-            if all(_agree(grid.cell(row, column), grid.cell(row, run.column)) for row in rows)
-        }
-    )
-
-
-def _agree(number: str, period: str) -> bool:
-    """Whether the number begins with the year of the period, or is its day as Excel counts."""
-    try:
-        year = str(1970 + parse_stamp(period).month // 12)
-        return number.startswith(year) or str(1970 + parse_stamp(number).month // 12) == year
-    except ValueError:
-        return False
-
-
 def _value_columns(grid: Grid, run: Run, kinds: list[Kind], taken: set[int]) -> list[int]:
     """With no figures anywhere, those whose titles or cells show that they were meant as such."""
     first = max(run.columns) + 1 if grid.is_turned else 0
     free = [column for column in range(first, grid.width) if column not in taken]
-    titles = _titles(grid, run, max(run.first - 1, 0))
+    titles = titles_over(grid, run, max(run.first - 1, 0))
     called_value = [n for n in free if plain(titles[n]) in words.VALUE_NAMES and not grid.is_turned]
     if found := sorted({*called_value, *(n for n in free if kinds[n] == "figures")}):
         return found
     cells = grid.row(run.first)
     spoilt = [column for column in free if re.match(r"\W*\d", cells[column])]
-    if found := [n for n in spoilt if kinds[n] == "words"] or [
-        n for n in free if kinds[n] == "empty" and titles[n]
-    ]:
+    blank = [column for column in free if kinds[column] == "empty" and titles[column]]
+    if found := [column for column in spoilt if kinds[column] == "words"] or blank:
         return found
     raise NoTableError(
         f"{grid.place(run.first)}: found periods in {grid.column_name(run.column)} but no "
         "column of values; add one, or name the right periods with --period-column"
     )
-
-
-def _titles(grid: Grid, run: Run, header_row: int) -> list[str]:
-    """The row that heads the periods; or else each column's last text, down to `header_row`."""
-    if run.title_row is not None:
-        return grid.row(run.title_row)
-    above = np.flatnonzero(grid.filled[:, : run.first].any(axis=0))
-    if not above.size:
-        return [""] * grid.width
-    pairs = zip(grid.row(header_row), grid.row(above[-1]), strict=True)
-    return [own or last for own, last in pairs]
 
 
 def _header(grid: Grid, runs: list[Run], columns: list[int], guidance: Guidance) -> list[Line]:
@@ -189,7 +103,9 @@ def _header(grid: Grid, runs: list[Run], columns: list[int], guidance: Guidance)
     return lines
 
 
-def _named(grid: Grid, run: Run, names: dict[int, Name], body: IntArray) -> dict[int, Name]:
+def _named(
+    grid: Grid, run: Run, names: dict[int, Name], body: IntArray, guidance: Guidance
+) -> dict[int, Name]:
     """Without the columns that have no name, such as the row numbers of pandas and R."""
     nameless = [column for column, name in names.items() if not name.id]
     if len(names) == 1 and nameless:
@@ -198,10 +114,18 @@ def _named(grid: Grid, run: Run, names: dict[int, Name], body: IntArray) -> dict
         titles = [text for text in above if text and not is_figure(text)]
         if grid.is_turned or (titles and run.title_row is None):
             return {nameless[0]: Name(titles[0] if titles and not grid.is_turned else "value")}
+    if len(nameless) == len(names) and guidance.is_given:
+        return {n: Name("value" if len(names) == 1 else grid.column_name(n)) for n in names}
+    if len(nameless) == len(names) and grid.is_turned:
+        raise NoTableError(
+            f"{grid.name}: found periods across {grid.column_name(run.column)} but no labels to "
+            f"their left; add some, or say --header-row {run.column + 1} to name series by row"
+        )
     if len(nameless) == len(names):
         raise NoTableError(
             f"{grid.name}: found no header above the periods that begin in "
-            f"{grid.row_name(run.first)}; add one such as date,PAYEMS, or see --header-row"
+            f"{grid.row_name(run.first)}; add one such as date,PAYEMS, or say "
+            f"--period-column {letters(run.column)} to do without"
         )
     for column in nameless:
         rows = body[figures_in(grid, [column], body)[0]]
@@ -238,6 +162,7 @@ def _is_named_na(grid: Grid, column: int, header: list[str], body: IntArray) -> 
 
 
 def _is_attached(grid: Grid, run: Run, column: int, values: dict[int, Name]) -> bool:
+    """With periods across, a row far above them or among the figures is a note and no label."""
     if column > run.column:
         return column < min(values, default=0)
     return bool(grid.filled[column : run.column, run.first :].any(axis=1).all())

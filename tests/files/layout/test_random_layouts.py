@@ -18,10 +18,15 @@ AREAS = ["Norte", "Île-de-France", "West"]
 MEASURES = ["Output", "Retail sales", "Jobs"]
 MONTH_NAMES = [
     list(calendar.month_abbr[1:]),
-    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre".split(),
-    "Januar Februar März April Mai Juni Juli August September Oktober November Dezember".split(),
-    "jan fev mar abr mai jun jul ago set out nov dez".split(),
     [f"M{month:02}" for month in range(1, 13)],
+    *map(
+        str.split,
+        (
+            "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+            "Januar Februar März April Mai Juni Juli August September Oktober November Dezember",
+            "jan fev mar abr mai jun jul ago set out nov dez",
+        ),
+    ),
 ]
 QUARTER_NAMES = [
     [pattern.format(quarter) for quarter in range(1, 5)]
@@ -114,8 +119,11 @@ def laid_out(random, truth, number, is_typed):
         side, top = [*keys, "year"], ["part"]
     elif has_vintages:
         side, top = random.choice(
-            [([*keys, "vintage", *dating], []), (dating, [*keys, "vintage"])]
-            + [([*side, "vintage", *dating], top)]
+            [
+                ([*keys, "vintage", *dating], []),
+                (dating, [*keys, "vintage"]),
+                ([*side, "vintage", *dating], top),
+            ]
         )
     else:
         side = side + dating if random.random() < 0.7 else dating + side

@@ -5,8 +5,8 @@ from itertools import filterfalse
 
 import numpy as np
 
-from turnpoint.files import words
 from turnpoint.files.grid import Coded, coded, combined
+from turnpoint.files.layout import words
 from turnpoint.files.parts import Part, is_whole_year, parse_part
 from turnpoint.files.periods import FOOTNOTE, excel_day, is_period, parse_stamp, simplify
 

@@ -12,7 +12,7 @@ DAY_NAMES = ("day", "jour", "tag", "dia")
 PERIOD_NAMES = (
     *("period", "observation date", "period start date", "time period", "ref date", "sasdate"),
     *("periode", "date", "dates", "datum", "fecha", "time", "periodo", "perioden", "zeit"),
-    *("reference period", "data", *MONTH_NAMES[:-2], *QUARTER_NAMES[:-2], *YEAR_NAMES),
+    *("reference period", *MONTH_NAMES[:-2], *QUARTER_NAMES[:-2], "data", *YEAR_NAMES),
 )
 """In order of preference, as `plain` spells them."""
 VALUE_NAMES = (

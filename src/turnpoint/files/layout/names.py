@@ -9,9 +9,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from turnpoint.core.arrays import IntArray
-from turnpoint.files import words
 from turnpoint.files.grid import Grid, listed
-from turnpoint.files.header import Line
+from turnpoint.files.layout import words
+from turnpoint.files.layout.header import Line
 
 log = logging.getLogger(__name__)
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from turnpoint.files import words
 from turnpoint.files.figures import is_figure, parse_number
 from turnpoint.files.grid import Grid
+from turnpoint.files.layout import words
+from turnpoint.files.layout.run import Run, is_spelled
 from turnpoint.files.periods import is_period
-from turnpoint.files.runs import Run, is_spelled
 
 Role = Literal[
     "titles", "id", "words", "traits", "units", "release", "dates", "counts", "figures", "other"
@@ -54,7 +54,7 @@ def read_lines(grid: Grid, runs: Sequence[Run], columns: Sequence[int]) -> list[
             if column + 1 < grid.width and not cells[column + 1]:  # A name above its dates.
                 cells[column : column + 2] = "", cells[column]
         texts = [cells[column] for column in columns if cells[column]]
-        if not texts or (row != run.title_row and COMMENT.match(cells[0])):
+        if not texts or (row != run.title_row and not grid.is_turned and COMMENT.match(cells[0])):
             continue
         beside = [cells[column] for column in run.columns]
         if not grid.is_turned:

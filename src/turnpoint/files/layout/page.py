@@ -6,16 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from turnpoint.errors import DataError
-from turnpoint.files import dates, words
-from turnpoint.files.block import Guidance, tables_on
-from turnpoint.files.columns import find_column
+from turnpoint.files import dates
 from turnpoint.files.figures import figures_in, is_figure
 from turnpoint.files.grid import Grid, quoted
+from turnpoint.files.layout import words
+from turnpoint.files.layout.block import Guidance, tables_on
+from turnpoint.files.layout.columns import find_column
+from turnpoint.files.layout.reshaping import blocks, by_month
+from turnpoint.files.layout.run import TITLE_ROWS, WINDOW, Run
+from turnpoint.files.layout.search import find_run, period_titles, run_in
+from turnpoint.files.layout.table import NoTableError, Table
 from turnpoint.files.options import ReadOptions
 from turnpoint.files.periods import is_period, parse_stamp
-from turnpoint.files.reshaping import blocks, by_month
-from turnpoint.files.runs import TITLE_ROWS, WINDOW, Run, find_run, period_titles, run_in
-from turnpoint.files.table import NoTableError, Table
 
 ACROSS_ROWS = 60
 """Periods that run across must do so within this many rows."""

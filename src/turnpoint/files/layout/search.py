@@ -1,66 +1,25 @@
-"""Finds the run of periods down a grid, in one column or in two."""
+"""Finds the run of periods down a grid, under a title or by the cells alone."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import replace
 
 import numpy as np
 
-from turnpoint.core.arrays import BoolArray, IntArray
 from turnpoint.errors import DataError
-from turnpoint.files import dates, joining, words
+from turnpoint.files import dates
 from turnpoint.files.figures import figures_in, is_figure, is_missing
-from turnpoint.files.grid import Coded, Grid
-from turnpoint.files.joining import COUNT, names_part, part_in, year_in
+from turnpoint.files.grid import Grid
+from turnpoint.files.layout import joining, words
+from turnpoint.files.layout.joining import year_in
+from turnpoint.files.layout.run import TITLE_ROWS, WINDOW, Run, is_spelled, title_of, window
+from turnpoint.files.layout.words import plain
+from turnpoint.files.layout.years import refined
 from turnpoint.files.periods import is_period
-from turnpoint.files.words import plain
 
-TITLE_ROWS = 200
-"""Data must begin within so many rows."""
-WINDOW = 300
 NUMBER_COLUMNS = 12
 """Bare numbers with no title pass for periods only this near to the left edge."""
-
-
-@dataclass(frozen=True)
-class Run:
-    column: int
-    first: int
-    """The row of its first period."""
-    title_row: int | None = None
-    """The row that calls it a column of periods, if any does."""
-    is_firm: bool = True
-    """False for numbers that would be taken for values anywhere but in the first column."""
-    part: int | None = None
-    """The column of months or quarters, if `column` has only years."""
-    part_title: str = ""
-    day: int | None = None
-
-    @property
-    def columns(self) -> list[int]:
-        return [column for column in (self.column, self.part, self.day) if column is not None]
-
-    def below(self, grid: Grid) -> tuple[IntArray, Coded, BoolArray]:
-        """The filled rows from the first on, their cells, and which of those are periods."""
-        if self not in grid.known_runs:
-            rows = self.first + np.flatnonzero(grid.filled[:, self.first :].any(axis=0))
-            cells = self.cells(grid, rows)
-            grid.known_runs[self] = rows, cells, cells.where(is_period)
-        return grid.known_runs[self]
-
-    def cells(self, grid: Grid, rows: IntArray) -> Coded:
-        own = grid.column(self.column, rows)
-        if self.part is None:
-            return joining.carried(own if self.title_row is None else joining.from_serials(own))
-        days = None if self.day is None else grid.column(self.day, rows)
-        return joining.joined(own, grid.column(self.part, rows), self.part_title, days)
-
-
-def is_spelled(text: str) -> bool:
-    """A period that could not be a value."""
-    return is_period(text) and not is_figure(text)
 
 
 def find_run(grid: Grid, header_row: int | None = None) -> Run | None:
@@ -81,7 +40,7 @@ def _titled(grid: Grid, header_row: int | None) -> Run | None:
         for title_row, column in named:
             # Under an earlier title, another row of titles rules the column out.
             is_own = title_row == named[0][0] or not grid.cell(named[0][0], column)
-            if is_own and _begins(grid, row, column):
+            if is_own and _begins(grid, row, column, grid.cell(title_row, column)):
                 run = refined(grid, Run(column, row, title_row))
                 return run if not passed or _outweighs(grid, run, passed) else None
         if header_row in (None, row) and (titles := period_titles(cells)):
@@ -100,10 +59,11 @@ def _outweighs(grid: Grid, run: Run, passed: int) -> bool:
     return bool(has_more and dated.sum() >= passed - 3)
 
 
-def _begins(grid: Grid, row: int, column: int) -> bool:
+def _begins(grid: Grid, row: int, column: int, title: str) -> bool:
     if re.fullmatch(r"-?\d{1,4}", cell := grid.cell(row, column)) and not is_period(cell):
-        return is_period(joining.from_serials(grid.column(column, _window(grid, row))).at(0))
-    return is_period(cell)
+        return is_period(joining.from_serials(grid.column(column, window(grid, row))).at(0))
+    # "Data" is a date in Portuguese and Italian, and anything but that in English.
+    return is_spelled(cell) if plain(title) == "data" else is_period(cell)
 
 
 def period_titles(cells: list[str]) -> list[int]:
@@ -114,14 +74,10 @@ def period_titles(cells: list[str]) -> list[int]:
     return [titles[name] for name in words.PERIOD_NAMES if name in titles]
 
 
-def _window(grid: Grid, top: int) -> IntArray:
-    return np.arange(top, min(grid.height, top + WINDOW))
-
-
 def _likely(grid: Grid, top: int) -> Iterator[int]:
     """Judged by a few rows, so that a table of thousands of columns stays cheap."""
     yield from range(min(grid.width, NUMBER_COLUMNS))
-    rows = _window(grid, top)
+    rows = window(grid, top)
     probes = rows[:: max(len(rows) // 8, 1)]
     others = range(NUMBER_COLUMNS, grid.width)
     wordy = grid.filled[NUMBER_COLUMNS:, probes] & ~figures_in(grid, others, probes)
@@ -132,7 +88,7 @@ def _likely(grid: Grid, top: int) -> Iterator[int]:
 
 def run_in(grid: Grid, column: int, top: int, is_given: bool = False) -> Run | None:
     """None unless most rows of figures, from the first that is dated there, are dated there."""
-    rows = _window(grid, top)
+    rows = window(grid, top)
     own = joining.carried(grid.column(column, rows))
     if not (dated := own.where(is_period)).any():
         return None
@@ -161,11 +117,9 @@ def run_in(grid: Grid, column: int, top: int, is_given: bool = False) -> Run | N
     dated, labelled = cells.where(is_period), cells.where(bool) & has_figure[start:]
     if is_given:
         return run
-    if 2 * (dated & labelled).sum() < labelled.sum() or words.means(
-        words.SPAN, title_of(grid, run, column)
-    ):
+    if 2 * (dated & labelled).sum() < labelled.sum():
         return None
-    if _is_in_a_row_of_years(grid, run):
+    if words.means(words.SPAN, title_of(grid, run, column)) or _is_in_a_row_of_years(grid, run):
         return None
     periods = list(filter(is_period, cells.texts))
     if 2 * sum(map(is_spelled, periods)) >= len(periods) or _is_regular(periods):
@@ -180,17 +134,9 @@ def _is_in_a_row_of_years(grid: Grid, run: Run) -> bool:
     beside = [year_in(cell) for cell in grid.row(run.first)[:WINDOW] if is_figure(cell)]
     is_among = 2 * sum(map(bool, beside)) > len(beside)
     is_among &= sum(other is not None and abs(other - year) <= 1 for other in beside) > 1
-    texts = list(filter(None, grid.column(run.column, _window(grid, run.first)).texts))
+    texts = list(filter(None, grid.column(run.column, window(grid, run.first)).texts))
     following = [year_in(text) for text in texts[1:3]]
     return is_among and following not in ([year + 1, year + 2], [year - 1, year - 2])
-
-
-def title_of(grid: Grid, run: Run, column: int) -> str:
-    """That column's cell in the row of titles, which is the last above the run if none is known."""
-    if run.title_row is not None:
-        return grid.cell(run.title_row, column)
-    above = np.flatnonzero(grid.filled[:, : run.first].any(axis=0))
-    return grid.cell(above[-1], column) if above.size else ""
 
 
 def _is_regular(texts: list[str]) -> bool:
@@ -210,63 +156,6 @@ def _is_regular(texts: list[str]) -> bool:
 def _rank(grid: Grid, run: Run) -> tuple[object, ...]:
     title = plain(title_of(grid, run, run.column))
     is_vintage = title in (*words.VINTAGE_NAMES, *words.START_NAMES, *words.END_NAMES)
-    cells = run.cells(grid, _window(grid, run.first))
+    cells = run.cells(grid, window(grid, run.first))
     count = sum(map(is_period, cells.texts))
     return is_vintage or words.means(words.RELEASE, title), not run.is_firm, count < 2, run.column
-
-
-def refined(grid: Grid, run: Run) -> Run:
-    """A column of years gives way to, or is joined with, one that says more."""
-    if year_in(grid.cell(run.first, run.column)) is None:
-        return run
-    rows = _window(grid, run.first)
-    years = grid.column(run.column, rows)
-    periods = list(filter(is_period, years.texts))
-    # The notes under a table may put a date or two in the column.
-    if run.part is not None or sum(year_in(text) is None for text in periods) > 2:
-        return run
-    rows = rows[: np.flatnonzero(years.where(year_in))[-1] + 13]
-    years = grid.column(run.column, rows)
-    finer: list[tuple[int, Run]] = []
-    for column in range(min(grid.width, run.column + 40)):
-        title = title_of(grid, run, column)
-        if column == run.column or plain(title) in words.VINTAGE_NAMES:
-            continue
-        cells = grid.column(column, rows)
-        if _holds_parts(cells, years, plain(title), abs(column - run.column) == 1):
-            finer.append((-len(cells.texts), replace(run, part=column, part_title=title)))
-        elif len(periods) < years.where(is_period).sum() and _lies_within(cells, years):
-            finer.append((1 - len(cells.texts), replace(run, column=column)))
-    run = min(finer, key=lambda each: each[0], default=(0, run))[1]
-    if run.part is None or run.title_row is None:
-        return run
-    titles = list(map(plain, grid.row(run.title_row)))
-    return replace(run, day=next((titles.index(n) for n in words.DAY_NAMES if n in titles), None))
-
-
-def _holds_parts(cells: Coded, years: Coded, title: str, is_beside: bool) -> bool:
-    is_titled = title in (*words.PERIOD_NAMES, *words.QUARTER_NAMES[:-1], "mon")
-    filled = cells.where(bool)
-    named = cells.where(names_part)
-    if any(map(part_in, cells.texts)) and named.sum() > 0.7 * filled.sum():
-        # M1 and M2 are more often money than months.
-        return is_titled or not all(re.fullmatch(r"M[0-4]|[AB]\d", text) for text in cells.texts)
-    counted = cells.where(COUNT.fullmatch)
-    if not counted.any() or (counted | named).sum() < 0.7 * filled.sum():
-        return False
-    recurs = sum(map(is_period, years.texts)) < counted.sum()
-    if is_titled or (title in ("q", "m") and recurs):
-        return True
-    counts = [int(float(cells.at(position))) for position in np.flatnonzero(counted)]
-    steps = {(after - before) % max(counts) for before, after in pairwise(counts)}
-    is_cycle = max(counts) > 2 and (steps <= {0, 1} or steps <= {0, max(counts) - 1})
-    return not title and is_beside and recurs and is_cycle
-
-
-def _lies_within(cells: Coded, years: Coded) -> bool:
-    """Whether each cell is a shorter period of the year beside it."""
-    rows = np.flatnonzero(years.where(year_in))
-    return all(
-        is_period(text := cells.at(row)) and str(year_in(years.at(row))) in text and len(text) > 4
-        for row in rows
-    )

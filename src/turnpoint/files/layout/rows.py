@@ -10,9 +10,9 @@ from turnpoint.core.arrays import IntArray
 from turnpoint.files.dates import not_a_period
 from turnpoint.files.figures import figures_in
 from turnpoint.files.grid import Coded, Grid, listed, quoted
-from turnpoint.files.header import COMMENT
+from turnpoint.files.layout.header import COMMENT
+from turnpoint.files.layout.run import Run
 from turnpoint.files.periods import is_period
-from turnpoint.files.runs import Run
 
 log = logging.getLogger(__name__)
 
@@ -41,6 +41,7 @@ def data_rows(
             if _is_meant_as_data(grid, run, row, header, figures)
         ]
         leave_out(grid, run, strays, is_plain)
+        _mention_headings(grid, rows[~has_figure & (rows < rows[dated].max(initial=0))], run)
         rows, cells = rows[dated], cells.take(dated)
     if (count := _without_dated_notes(grid, run, rows, columns)) < len(rows):
         rows, cells = rows[:count], cells.take(np.arange(count))
@@ -65,6 +66,17 @@ def _is_meant_as_data(grid: Grid, run: Run, row: int, header: list[str], has_fig
     # Such as 2009;2 in a file of commas.
     is_garbled = re.fullmatch(r"\d{4}\S*[;,\t| ][-+\d.,;\t| ]+", cells[run.column])
     return has_figure or bool(is_garbled)
+
+
+def _mention_headings(grid: Grid, rows: IntArray, run: Run) -> None:
+    """Text between rows of data may mean that another series begins."""
+    header = [grid.row(row) for row in range(run.first)] if rows.size else []
+    for row in () if grid.is_turned else rows:
+        cells = grid.row(row)
+        if cells not in header and not COMMENT.match(cells[0]):
+            text = quoted(next(filter(None, cells)))
+            log.warning("%s: read on past %s, as part of one table", grid.place(row), text)
+            return
 
 
 def leave_out(grid: Grid, run: Run, rows: Sequence[int], refuse: bool) -> None:

@@ -1,0 +1,1 @@
+"""Finds a table in the cells of a page: its periods, figures, labels and notes."""

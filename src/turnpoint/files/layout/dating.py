@@ -1,0 +1,94 @@
+"""Further columns of dates: those that begin a table of their own, and mere repeats."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from turnpoint.core.arrays import IntArray
+from turnpoint.files.grid import Grid
+from turnpoint.files.layout import words
+from turnpoint.files.layout.columns import Kind
+from turnpoint.files.layout.joining import COUNT, names_part, year_in
+from turnpoint.files.layout.run import Run, titles_over
+from turnpoint.files.layout.words import plain
+from turnpoint.files.periods import is_period, parse_stamp
+
+
+def side_by_side(grid: Grid, run: Run, kinds: list[Kind], body: IntArray) -> list[Run]:
+    """A further column of dates starts a table if figures stand on both sides of it."""
+    titles = titles_over(grid, run, max(run.first - 1, 0))
+    reserved = (*words.VINTAGE_NAMES, *words.START_NAMES, *words.END_NAMES)
+    starts = [run.column]
+    for column in range(max(run.columns) + 1, grid.width):
+        title = plain(titles[column])
+        is_namesake = title.rstrip(" 0123456789") in words.PERIOD_NAMES and title != "data"
+        if kinds[column] == "dates":
+            is_dated = title not in reserved and not words.describes(title)
+        else:
+            is_dated = kinds[column] == "figures" and (is_namesake or grid.is_turned)
+            is_dated = is_dated and _holds_periods(grid, run, column, body)
+        after_last = starts[-1] + len(run.columns)
+        if (
+            is_dated
+            and "figures" in kinds[after_last:column]
+            and ("figures" in kinds[column + 1 :] or title == plain(titles[run.column]) != "")
+        ):
+            starts.append(column)
+    shifts = [start - run.column for start in starts]
+    return [
+        replace(run, column=run.column + shift, part=run.part and run.part + shift)
+        for shift in shifts
+    ]
+
+
+def _holds_periods(grid: Grid, run: Run, column: int, body: IntArray) -> bool:
+    if grid.is_turned:  # Values can look like years, so it takes a repeat or a clear count.
+        own, first = (grid.take([n], body[:6]).to_pylist() for n in (column, run.column))
+        years = [year for year in map(year_in, own) if year]
+        is_count = len(years) == len(own) and set(np.diff(years)) in ({1}, {-1})
+        is_labelled_alike = grid.cell(0, column) == grid.cell(0, run.column)
+        return (len(own) > 1 and own == first) or (is_count and is_labelled_alike)
+    return all(is_period(text) for text in grid.column(column, body).texts if text)
+
+
+def shares(grid: Grid, runs: list[Run], kinds: list[Kind]) -> list[range]:
+    """The columns of each table. Its dates stand before its figures, or in every table after."""
+    come_last = len(runs) > 1 and "figures" not in kinds[runs[-1].column + 1 :]
+    if come_last and "figures" in kinds[: runs[0].column]:
+        edges = [max(run.columns) + 1 for run in runs[:-1]]
+    else:
+        edges = [run.column for run in runs[1:]]
+    return [range(left, right) for left, right in pairwise([0, *edges, grid.width])]
+
+
+def repeats_of_the_period(grid: Grid, run: Run, kinds: list[Kind], body: IntArray) -> set[int]:
+    """Such as `year` beside `date`, `October` beside `M10`, or `200801` beside `31-Jan-08`."""
+    titles = [""] * grid.width if run.title_row is None else grid.row(run.title_row)
+    probes = body[:: max(len(body) // 6, 1)]
+
+    def repeats(column: int) -> bool:
+        is_titled = plain(titles[column]) in words.PERIOD_NAMES and plain(titles[column]) != "data"
+        if kinds[column] != "figures":
+            is_part = kinds[column] == "words" and run.part is not None
+            return is_titled or (is_part and all(map(names_part, _texts(grid, column, body))))
+        if is_titled:
+            return all(is_period(t) or COUNT.fullmatch(t) for t in _texts(grid, column, body))
+        if grid.is_turned or abs(column - run.column) > 1 or len(probes) < 2:
+            return False
+        return all(_agree(grid.cell(row, column), grid.cell(row, run.column)) for row in probes)
+
+    return set(filter(repeats, range(grid.width)))
+
+
+def _texts(grid: Grid, column: int, rows: IntArray) -> list[str]:
+    return list(filter(None, grid.column(column, rows).texts))
+
+
+def _agree(number: str, period: str) -> bool:
+    """Whether the number is the month or the quarter of the period, run together with its year."""
+    try:
+        years, month = divmod(parse_stamp(period).month, 12)
+    except ValueError:
+        return False
+    return number in (f"{1970 + years}{month + 1:02}", f"{1970 + years}{month // 3 + 1}")

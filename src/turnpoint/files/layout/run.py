@@ -1,0 +1,78 @@
+"""A run of periods down a grid, in one column or spread over several."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from turnpoint.core.arrays import BoolArray, IntArray
+from turnpoint.files.figures import is_figure
+from turnpoint.files.grid import Coded, Grid
+from turnpoint.files.layout import joining
+from turnpoint.files.periods import is_period
+
+TITLE_ROWS = 200
+"""Data must begin within so many rows."""
+WINDOW = 300
+"""Rows or columns enough to judge a layout by."""
+
+
+@dataclass(frozen=True)
+class Run:
+    column: int
+    first: int
+    """The row of its first period."""
+    title_row: int | None = None
+    """The row that calls it a column of periods, if any does."""
+    is_firm: bool = True
+    """False for numbers that would be taken for values anywhere but in the first column."""
+    part: int | None = None
+    """The column of months or quarters, if `column` has only years."""
+    part_title: str = ""
+    day: int | None = None
+
+    @property
+    def columns(self) -> list[int]:
+        return [column for column in (self.column, self.part, self.day) if column is not None]
+
+    def below(self, grid: Grid) -> tuple[IntArray, Coded, BoolArray]:
+        """The filled rows from the first on, their cells, and which of those are periods."""
+        if self not in grid.known_runs:
+            rows = self.first + np.flatnonzero(grid.filled[:, self.first :].any(axis=0))
+            cells = self.cells(grid, rows)
+            grid.known_runs[self] = rows, cells, cells.where(is_period)
+        return grid.known_runs[self]
+
+    def cells(self, grid: Grid, rows: IntArray) -> Coded:
+        own = grid.column(self.column, rows)
+        if self.part is None:
+            return joining.carried(own if self.title_row is None else joining.from_serials(own))
+        days = None if self.day is None else grid.column(self.day, rows)
+        return joining.joined(own, grid.column(self.part, rows), self.part_title, days)
+
+
+def is_spelled(text: str) -> bool:
+    """A period that could not be a value."""
+    return is_period(text) and not is_figure(text)
+
+
+def window(grid: Grid, top: int) -> IntArray:
+    return np.arange(top, min(grid.height, top + WINDOW))
+
+
+def title_of(grid: Grid, run: Run, column: int) -> str:
+    """That column's cell in the row of titles, which is the last above the run if none is known."""
+    if run.title_row is not None:
+        return grid.cell(run.title_row, column)
+    above = np.flatnonzero(grid.filled[:, : run.first].any(axis=0))
+    return grid.cell(above[-1], column) if above.size else ""
+
+
+def titles_over(grid: Grid, run: Run, header_row: int) -> list[str]:
+    """The row that heads the periods; or else each column's last text, down to `header_row`."""
+    if run.title_row is not None:
+        return grid.row(run.title_row)
+    above = np.flatnonzero(grid.filled[:, : run.first].any(axis=0))
+    if not above.size:
+        return [""] * grid.width
+    pairs = zip(grid.row(header_row), grid.row(above[-1]), strict=True)
+    return [own or last for own, last in pairs]
