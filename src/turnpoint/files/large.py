@@ -90,7 +90,7 @@ def _gather(
         for stored, own in zip(values.values(), numbers, strict=True):
             stored += own.tobytes()
     coded = {column: gathered.whole() for column, gathered in columns.items()}
-    records = Records(np.frombuffer(rows, np.int32), periods.whole(), coded)  # type: ignore[arg-type]
+    records = Records(np.frombuffer(rows, np.int32), periods.whole(), coded)
     return records, {column: np.frombuffer(each) for column, each in values.items()}, is_guess
 
 

@@ -62,8 +62,6 @@ def is_fred_database(table: Table) -> bool:
 def _check_alignment(table: Table) -> None:
     """A header that has slipped would put every value under its neighbour's name."""
     last = max(column for column, title in enumerate(table.header) if title)
-    if not table.header[table.run.column] and "sasdate" in table.header:
-        raise table.header_fault("the header is shifted against its rows; mend it")
     if not table.grid.filled[last, table.header_row + 1 :].any() and _code_rows(table):
         raise table.header_fault(
             f"nothing stands under {table.header[last]}, so the header is shifted; "

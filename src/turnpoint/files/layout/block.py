@@ -15,7 +15,6 @@ from turnpoint.files.layout.header import Line, read_lines
 from turnpoint.files.layout.names import Name, name_columns
 from turnpoint.files.layout.rows import data_rows, leave_out
 from turnpoint.files.layout.run import Run, titles_over
-from turnpoint.files.layout.search import period_titles
 from turnpoint.files.layout.table import NoTableError, Table
 from turnpoint.files.layout.words import plain
 
@@ -43,6 +42,7 @@ def tables_on(grid: Grid, run: Run, guidance: Guidance) -> Iterator[Table]:
     taken = dating | set(keys) | repeats_of_the_period(grid, run, kinds, body)
     columns = _value_columns(grid, run, kinds, taken)
     lines = _header(grid, runs, columns, guidance)
+    _check_shift(grid, run, lines, columns[0])
     start = max((n + 1 for n in range(columns[0]) if kinds[n] != "empty" or n in taken), default=0)
     names, used = name_columns(grid, body, lines, columns, start)
     names = _named(grid, run, names, body, guidance)
@@ -140,13 +140,16 @@ def _named(
     return {column: name for column, name in names.items() if name.id}
 
 
+def _check_shift(grid: Grid, run: Run, lines: list[Line], first: int) -> None:
+    """With the periods' title over the first figures, each series would take a wrong name."""
+    for line in lines if run.title_row is None and not grid.is_turned else ():
+        is_moved = plain(line.cells[first]) in ("date", "sasdate", "observation date")
+        if is_moved and first > run.column and not line.cells[run.column]:
+            raise grid.fault(line.row, "the header is shifted against its rows; mend it")
+
+
 def _check_above(grid: Grid, run: Run, unused: list[Line], header_row: int, is_plain: bool) -> None:
     """A mistyped first period must not be passed over as a row of notes."""
-    for line in unused:
-        if line.role in ("titles", "words") and not grid.is_turned and run.title_row is None:
-            shifted = [column for column in period_titles(line.cells) if column > run.column]
-            if shifted and not line.cells[run.column]:
-                raise grid.fault(line.row, "the header is shifted against its rows; mend it")
     is_stray = [
         line.role == "figures"
         or (line.role == "counts" and line.row > header_row and not words.describes(line.label))

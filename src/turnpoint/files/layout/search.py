@@ -117,7 +117,7 @@ def run_in(grid: Grid, column: int, top: int, is_given: bool = False) -> Run | N
     dated, labelled = cells.where(is_period), cells.where(bool) & has_figure[start:]
     if is_given:
         return run
-    if 2 * (dated & labelled).sum() < labelled.sum():
+    if labelled.any() and 2 * (dated & labelled).sum() <= labelled.sum():
         return None
     if words.means(words.SPAN, title_of(grid, run, column)) or _is_in_a_row_of_years(grid, run):
         return None
