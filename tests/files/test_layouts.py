@@ -93,6 +93,11 @@ def test_philadelphia_vintages_count_from_the_end_of_the_middle_month():
     ]
 
 
+def test_a_vintage_may_be_headed_by_its_month_and_a_remark():
+    found = read(",Sep-21 [2019 prices] QNA,Nov-21 [2019 prices] 1st\nQ2 2021,1,2\n")
+    assert [day for _, day in found] == ["2021-09-30", "2021-11-30"]
+
+
 def test_a_mistyped_year_is_mended_only_where_its_neighbours_leave_no_doubt(caplog):
     rows = "\n2008-11,1,1,1\n2008-12,,2,2\n"
     found = read(",2008-12-29,2008-01-30,2009-03-02" + rows)

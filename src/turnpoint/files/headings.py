@@ -22,6 +22,8 @@ NAME_AND_DATE = re.compile(
     re.I,
 )
 """`PAYEMS_20081003`, `v2008-10`, or `X2008.10.03` as R mends a date for a column name."""
+ANNOTATED = re.compile(r"([a-z]{3,9}[- ]\d{2,4})\s+\[", re.I)
+"""`Sep-21 [2019 prices] QNA`, as the ONS heads a vintage."""
 SHORT_DATE = re.compile(r"(.+?)[ _](\d\d)(\d\d)(\d\d)")
 
 
@@ -78,6 +80,8 @@ def _split(title: str) -> tuple[str, str] | None:
     """The series and the date in a title."""
     if is_period(title):
         return UNNAMED, title
+    if (match := ANNOTATED.match(title)) and is_period(match[1]):
+        return UNNAMED, match[1]
     if match := NAME_AND_DATE.fullmatch(title):
         return match[1] or UNNAMED, re.sub(r"[._]", "-", match[2])
     return None

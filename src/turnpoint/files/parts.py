@@ -51,6 +51,8 @@ WHOLE_YEAR = re.compile(
     r"|insgesamt|annee|ano|anual|media anual|arsmedel"
 )
 ENDING = re.compile(r"(?<=\d)(st|nd|rd|th|er|re|eme|e|o)\b|第|°")
+SPACING = re.compile(r"^([qt])(?=i+$|iv$)|(?<=[a-z]{3})( )(?:to|a|bis) ")
+"""Where `QIII` needs a space, and `Jan to Mar` no more than one."""
 TOKEN = re.compile(r"\d+|[^\W\d_]+")
 
 
@@ -65,7 +67,7 @@ def parse_part(plain: str) -> Part | None:
     """From text that `periods.simplify` has passed. A bare number is none: its unit is unknown."""
     if len(plain) > 30 or re.search(r"[^\w\s.,/:°\-\u1100-\u11ff]", plain):
         return None
-    tokens = TOKEN.findall(ENDING.sub("", plain))
+    tokens = TOKEN.findall(ENDING.sub("", SPACING.sub(r"\1 ", plain)))
     months = list(map(named_month, tokens))
     if tokens and all(months):
         return _span(months[0], months[-1]) if len(tokens) > 1 else Part(months[0] - 1, 1)

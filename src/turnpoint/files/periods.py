@@ -21,7 +21,7 @@ DECIMAL_YEAR = re.compile(r"(\d{4})[.,](\d+)(?:e0)?")
 EXCEL_SERIAL = re.compile(r"(-?\d{1,5})(?:[.,]0+)?")
 
 FOOTNOTE = re.compile(
-    r"( ?([(\[][\w, ]{1,16}[)\]]|[*†]+)| \d\)| ?[pre]\)|(?<=\d) ?[pref]|(?<=\w) [pr])+$"
+    r"( ?([(\[][\w, ]{1,16}[)\]]|[*†]+)| \d\)| ?[pre]\)| /[pre]\d?|(?<=\d) ?[pref]|(?<=\w) [pr])+$"
 )
 YEAR_ALONE = re.compile(r"(?:yr?|cy|fy|year) ?(\d{4})|(\d{4}) ?(?:年|\u1102\u1167\u11ab|jj00|\.)?")
 FISCAL_YEAR = re.compile(r"(?:fy ?)?(\d{4}) ?[-/] ?(\d{4}|\d\d)")

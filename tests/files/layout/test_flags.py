@@ -29,6 +29,8 @@ def test_two_period_columns_are_a_year_and_a_month():
     text = "vuosi,kk,x\n2008,1,1\n2008,2,2\n"
     with pytest.raises(DataError):
         read(text)
+    with pytest.raises(DataError, match="'2008 2008' is not a period"):
+        read(text, period_column="A,A")
     assert read(text, period_column="vuosi,kk") == read(text, period_column="A,B") == X
 
 
@@ -74,6 +76,7 @@ def test_no_key_columns_keep_a_spliced_series_whole():
     [
         ({"period_column": "when"}, "--period-column names no column 'when'.* date, x"),
         ({"period_column": "x"}, "column B holds no periods"),
+        ({"period_column": "A,A,A,A"}, "at most a year, a month and a day"),
         ({"key_columns": ("Z",)}, "--key-columns names no column 'Z'"),
         ({"header_row": 9}, "past the last row"),
     ],

@@ -98,6 +98,11 @@ No. Obs,2,3\nSeries ID,A1X,A2Y\nSep-2023,,\nDec-2023,1.5,3.5\nMar-2024,2.5,4.5""
         ["x", "y"],
         None,
     ),
+    "periods inside the titles": (
+        "Jobs\n\nsex,Employed 2023K4,Employed 2024K1,Idle 2023K4,Idle 2024K1\nall,1.5,2.5,3.5,4.5",
+        ["all.Employed", "all.Idle"],
+        None,
+    ),
     "units under the names": (
         'Prices\n,"Oil, average",Tea\n,($/bbl),($/kg)\n2023Q4,1.5,3.5\n2024Q1,2.5,4.5',
         ["Oil, average", "Tea"],

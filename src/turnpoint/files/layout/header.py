@@ -51,7 +51,8 @@ def read_lines(grid: Grid, runs: Sequence[Run], columns: Sequence[int]) -> list[
     for row in range(top, run.first):
         cells = [_title(cell) for cell in grid.row(row)]
         for column in (each.column for each in runs if is_paired and row != run.title_row):
-            if column + 1 < grid.width and not cells[column + 1]:  # A name above its dates.
+            is_name = not words.describes(cells[column])  # It may stand above the dates.
+            if is_name and column + 1 < grid.width and not cells[column + 1]:
                 cells[column : column + 2] = "", cells[column]
         texts = [cells[column] for column in columns if cells[column]]
         if not texts or (row != run.title_row and not grid.is_turned and COMMENT.match(cells[0])):

@@ -13,7 +13,7 @@ from turnpoint.files.periods import FOOTNOTE, excel_day, is_period, parse_stamp,
 ANNUAL_CODES = ("m13", "q05", "s03")
 """The BLS numbers a year's average after its last part."""
 SERIAL = r"-?\d{1,5}"
-COUNT = re.compile(r"0?([1-9]|1[0-2])(?:\.0*)?")
+COUNT = re.compile(r"0?([1-9]|1[0-2])(?:\.0*|\.?[º°ª])?")
 
 
 def part_in(text: str) -> Part | None:

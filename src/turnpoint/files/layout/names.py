@@ -158,8 +158,8 @@ def _name(column: int, used: list[Line], lines: Sequence[Line]) -> Name:
         texts = [" ".join(text.split()) for text in texts]
     unused = [line for line in lines if line.role == "words" and line not in used]
     titled = [line for line in unused if words.means(words.TITLE, line.label)]
-    # A note that holds a comma reaches into the first column of figures, and no further.
-    unused = [line for line in unused if not line.label or sum(map(bool, line.cells)) > 2]
+    # A row with a label of its own, such as a note that holds a comma, is no title.
+    unused = [line for line in unused if not line.label]
     title = ", ".join(dict.fromkeys(filter(None, (n.cells[column] for n in titled or unused[-2:]))))
     return Name(
         SEPARATOR.join(dict.fromkeys(filter(None, texts))),

@@ -12,7 +12,7 @@ from turnpoint.files.grid import Grid, quoted
 from turnpoint.files.layout import words
 from turnpoint.files.layout.block import Guidance, tables_on
 from turnpoint.files.layout.columns import find_column
-from turnpoint.files.layout.reshaping import blocks, by_month
+from turnpoint.files.layout.reshaping import blocks, by_month, with_parted_titles
 from turnpoint.files.layout.run import TITLE_ROWS, WINDOW, Run
 from turnpoint.files.layout.search import find_run, period_titles, run_in
 from turnpoint.files.layout.table import NoTableError, Table
@@ -84,7 +84,12 @@ def _given_run(grid: Grid, names: str, header_row: int | None) -> Run:
     title = "" if header_row is None else grid.cell(header_row, columns[1])
     is_known = words.plain(title) in (*words.MONTH_NAMES, *words.QUARTER_NAMES)
     day = columns[2] if len(columns) > 2 else None
-    return replace(run, part=columns[1], part_title=title if is_known else "", day=day)
+    run = replace(run, part=columns[1], part_title=title if is_known else "", day=day)
+    _, cells, dated = run.below(grid)
+    if not dated.any():
+        cause = dates.not_a_period(cells.at(0))
+        raise grid.fault(run.first, f"{cause}, and give --period-column the year first")
+    return run
 
 
 def _oriented(grid: Grid, header_row: int | None) -> tuple[Grid, Run]:
@@ -97,6 +102,8 @@ def _oriented(grid: Grid, header_row: int | None) -> tuple[Grid, Run]:
     across = _across(grid, header_row)
     if across and across.is_firm and (not down or _prefers_across(grid, down, across)):
         return grid.turned(), across
+    if down is None and (parted := with_parted_titles(grid, header_row)):
+        return parted
     if down is None:
         raise _refusal(grid, header_row)
     return grid, down

@@ -1,6 +1,7 @@
 """Rearranges pages that hold one table under another, or a year on each row."""
 
 import logging
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ from turnpoint.files.layout import words
 from turnpoint.files.layout.header import COMMENT
 from turnpoint.files.layout.joining import names_part, part_in, year_in
 from turnpoint.files.layout.run import Run
+from turnpoint.files.periods import is_period
 
 log = logging.getLogger(__name__)
 
@@ -127,3 +129,27 @@ def _groups(grid: Grid, row: int, columns: list[int]) -> list[str]:
     for column in columns:
         groups.append(above[column] or groups[-1])
     return groups[1:]
+
+
+def with_parted_titles(grid: Grid, header_row: int | None) -> tuple[Grid, Run] | None:
+    """Turned, if periods run across inside titles such as `Employed 2020M01`, as PxWeb has them."""
+    for row in range(min(grid.height, 20)) if header_row is None else [header_row]:
+        parts = list(map(_label_and_period, grid.row(row)))
+        dated = [column for column, (_, period) in enumerate(parts) if period]
+        if len(dated) > 1 and 2 * len(dated) >= grid.width and dated[0] and row + 1 < grid.height:
+            rows = [grid.row(each) for each in range(grid.height)]
+            # The labels take the place of the last note, so that rows keep their numbers.
+            labels = [label if period else "" for label, period in parts]
+            periods = [period or label for label, period in parts]
+            rows[max(row - 1, 0) : row + 1] = labels, periods
+            parted = Grid(grid.name, *from_rows(grid.name, rows), grid.delimiter)
+            return parted.turned(), Run(max(row, 1), dated[0])
+    return None
+
+
+def _label_and_period(title: str) -> tuple[str, str]:
+    first, _, rest = title.partition(" ")
+    match = re.fullmatch(r"(.+?)[ _]+(\d{4}\S*)", title)
+    if match and is_period(match[2]):
+        return match[1], match[2]
+    return (rest, first) if rest and is_period(first) else (title, "")

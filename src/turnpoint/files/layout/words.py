@@ -43,7 +43,8 @@ UNITS = re.compile(
 SCALE = re.compile(r"scalar factor|scale|(unit )?mult(iplier)?|magnitude|mag")
 RELEASE = re.compile(
     r"(release|publication|vintage) date|date (of|de) (release|publication|diffusion)|vintage"
-    r"|(data )?published( on)?|released( on)?|last (updated?|revised)( date| on)?"
+    r"|(data )?published( on)?|publishing ?date"
+    r"|released( on)?|last (updated?|revised)( date| on)?"
     r"|(derniere )?mise a jour|ultima actualizacion|veroffentlichungsdatum"
 )
 NEXT_RELEASE = re.compile(r"(date of )?next (release|publication|update)( date)?")

@@ -58,7 +58,9 @@ def _holds_parts(cells: Coded, years: Coded, title: str, is_beside: bool) -> boo
     recurs = sum(map(is_period, years.texts)) < counted.sum()
     if is_titled or (title in ("q", "m") and recurs):
         return True
-    counts = [int(float(cells.at(position))) for position in np.flatnonzero(counted)]
+    counts = [
+        int(re.split(r"[^0-9]", cells.at(position))[0]) for position in np.flatnonzero(counted)
+    ]
     steps = {(after - before) % max(counts) for before, after in pairwise(counts)}
     is_cycle = max(counts) > 2 and (steps <= {0, 1} or steps <= {0, max(counts) - 1})
     return not title and is_beside and recurs and is_cycle
