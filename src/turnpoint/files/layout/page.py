@@ -85,9 +85,9 @@ def _given_run(grid: Grid, names: str, header_row: int | None) -> Run:
     is_known = words.plain(title) in (*words.MONTH_NAMES, *words.QUARTER_NAMES)
     day = columns[2] if len(columns) > 2 else None
     run = replace(run, part=columns[1], part_title=title if is_known else "", day=day)
-    _, cells, dated = run.below(grid)
+    _, joined, dated = run.below(grid)
     if not dated.any():
-        cause = dates.not_a_period(cells.at(0))
+        cause = dates.not_a_period(joined.at(0))
         raise grid.fault(run.first, f"{cause}, and give --period-column the year first")
     return run
 
