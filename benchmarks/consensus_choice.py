@@ -124,7 +124,8 @@ def print_groups(title: str, groups: Mapping[str, Sequence[Verdict]]) -> None:
 
 
 def without_each_economy(everything: Sequence[Trial]) -> Iterator[FloatArray]:
-    groups, errors = defaultdict(list), []
+    groups: dict[str, list[Verdict]] = defaultdict(list)
+    errors = []
     for name in dict.fromkeys(trial.economy.name for trial in everything):
         others = [trial for trial in everything if trial.economy.name != name]
         yield (z := chosen(others))
@@ -150,7 +151,8 @@ def without_each_crisis(everything: Sequence[Trial]) -> Iterator[FloatArray]:
 def main() -> None:
     everything = trials()
     searches = [*without_each_economy(everything), *without_each_crisis(everything)]
-    design, groups = design_at(np.mean(searches, axis=0)), defaultdict(list)
+    design = design_at(np.mean(searches, axis=0))
+    groups: dict[str, list[Verdict]] = defaultdict(list)
     for trial in everything:
         groups[label(trial)] += trial.run(design)[0]
     print_groups("The mean of the searches", groups)

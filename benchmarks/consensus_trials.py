@@ -94,7 +94,7 @@ def _changes(economy: Economy) -> Iterator[tuple[date, int, int, int, IntArray, 
             continue
         first = 0
         if last and last_fit and last.months[0] == x.months[0]:
-            changed = differs(x.values[: len(last)], last.values).any(axis=1)
+            changed = differs(x.values[: len(last)], last.values).sum(axis=1) > 0
             first = int(np.append(changed[:-1], True).argmax())
             if fit is last_fit:
                 first = max(first, len(last) - REVISED_MONTHS)

@@ -9,7 +9,7 @@ from benchmarks.world import SUMMARY, Economy, print_markdown, summary
 from turnpoint.core.reading import Reading
 from turnpoint.core.scores import Verdict
 from turnpoint.replay.engine import replay
-from turnpoint.scoring.first_readings import FirstReadings
+from turnpoint.scoring.first_readings import FirstReadings, Outcomes
 
 DETECTORS = {"consensus": None, "two_quarters": ["GDP"]}
 
@@ -29,7 +29,7 @@ def main() -> None:
             rows.append([economy.name, f"`{detector}`", *summary(verdicts)])
             pooled[detector] += verdicts
             if detector == "consensus":
-                firsts.append(FirstReadings.of(readings, economy.covered))
+                firsts.append(FirstReadings.of(readings).settled(economy.covered, readings[-1].day))
     rows += [["All six", f"`{detector}`", *summary(own)] for detector, own in pooled.items()]
     print_markdown(
         "On revised data, cut by publication lags", ("Economy", "Monitor", *SUMMARY), rows
@@ -43,9 +43,7 @@ def main() -> None:
     ]
     print_markdown("On true vintages", ("Economy", "Monitor", *SUMMARY), rows)
 
-    together = FirstReadings(
-        *map(np.concatenate, zip(*(vars(f).values() for f in firsts), strict=True))
-    )
+    together = Outcomes(*map(np.concatenate, zip(*(vars(f).values() for f in firsts), strict=True)))
     bands = [
         [
             f"{b.low:.0%} to {b.high:.0%}",

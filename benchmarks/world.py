@@ -13,12 +13,13 @@ from benchmarks.harness import real_data
 from turnpoint.core.chronology import Chronology
 from turnpoint.core.periods import first_day, month_number, to_months
 from turnpoint.core.reading import Call, Reading
-from turnpoint.core.scores import Verdict
+from turnpoint.core.scores import Tally, Verdict
 from turnpoint.core.triangle import Observed, Triangle
 from turnpoint.files.turns import read_turns
 from turnpoint.replay.inputs import Input
 from turnpoint.replay.monitor import Monitor
 from turnpoint.replay.snapshots import Snapshots
+from turnpoint.report.wording import number
 from turnpoint.scoring.committees import COMMITTEES
 from turnpoint.scoring.scorecard import judge_calls
 
@@ -120,15 +121,9 @@ def _chronology(economy: str) -> Chronology:
 
 def summary(verdicts: Sequence[Verdict]) -> list[str]:
     """Recessions found, false calls (pending ones too), and the two mean delays."""
-    peaks = [verdict for verdict in verdicts if verdict.reference and verdict.kind == "peak"]
-    row = [
-        f"{sum(verdict.outcome == 'true' for verdict in peaks)} of {len(peaks)}",
-        f"{sum(verdict.reference is None for verdict in verdicts)}",
-    ]
-    for kind in ("peak", "trough"):
-        delays = [v.delay_days for v in verdicts if v.kind == kind and v.delay_days is not None]
-        row.append(f"{sum(delays) / len(delays):.0f}" if delays else "")
-    return row
+    tally = Tally.of(verdicts)
+    counts = [f"{tally.found} of {tally.recessions}", f"{tally.false_calls + tally.pending_calls}"]
+    return [*counts, number(tally.peak_delay_days), number(tally.trough_delay_days)]
 
 
 SUMMARY = ("Recessions found", "False calls", "Peak delay", "Trough delay")

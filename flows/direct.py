@@ -8,8 +8,8 @@ from pathlib import Path
 from turnpoint.core.summary import RunSummary
 from turnpoint.pipeline import stages
 from turnpoint.pipeline.publish import concluded
+from turnpoint.pipeline.report import write_report
 from turnpoint.pipeline.workers import local_mapper
-from turnpoint.report.page import write_report
 from turnpoint.tasks import publishers, subscribers
 
 

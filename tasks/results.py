@@ -7,8 +7,8 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 
 from turnpoint.core.summary import RunSummary
+from turnpoint.pipeline.report import write_report
 from turnpoint.report.digest import run_digest
-from turnpoint.report.page import write_report
 
 
 @task(cache_policy=NO_CACHE, timeout_seconds=1800)

@@ -75,3 +75,11 @@ def _is_loopback(name):
         return ipaddress.ip_address(name).is_loopback
     except ValueError:
         return False
+
+
+@pytest.fixture(scope="session")
+def testland(tmp_path_factory):
+    """Clone it before changing it."""
+    from support.economy import economy
+
+    return economy(tmp_path_factory.mktemp("testland"))

@@ -73,3 +73,20 @@ def test_links_lead_to_a_page_and_a_heading(page):
         if anchor:
             headings = re.findall(r"^#+ (.+)", target.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+@pytest.mark.xdist_group("us record")
+def test_on_the_us_record_effects_sum_to_each_change_and_fall_on_the_series_released(replayed):
+    [(worst, dates)] = rows(
+        replayed,
+        """SELECT max(abs(change - coalesce(effect, 0))), count(*) FROM (
+            SELECT as_of, probability - lag(probability) OVER (ORDER BY as_of) AS change
+            FROM readings WHERE monitor = 'consensus'
+        ) LEFT JOIN (SELECT as_of, sum(effect) AS effect FROM contributions GROUP BY 1)
+        USING (as_of)""",
+    )
+    assert dates > 1500
+    assert worst < 1e-9
+    strays = """SELECT DISTINCT series_id FROM contributions ANTI JOIN (
+        SELECT series_id, vintage AS as_of FROM vintages) USING (series_id, as_of)"""
+    assert set(rows(replayed, strays)) <= {(None,)}

@@ -9,11 +9,17 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from turnpoint.core.summary import RunSummary
     from turnpoint.errors import TurnpointError
+    from turnpoint.pipeline.backtest import backtest
     from turnpoint.workspace import Workspace
 
-__all__ = ["RunSummary", "TurnpointError", "Workspace"]
+__all__ = ["RunSummary", "TurnpointError", "Workspace", "backtest"]
 
-_HOMES = {"RunSummary": "core.summary", "TurnpointError": "errors", "Workspace": "workspace"}
+_HOMES = {
+    "RunSummary": "core.summary",
+    "TurnpointError": "errors",
+    "Workspace": "workspace",
+    "backtest": "pipeline.backtest",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,7 @@
 """Every refusal has a name. A message is one line: the cause, then the way out."""
 
+from typing import Any
+
 
 class TurnpointError(Exception):
     """Base of all errors that turnpoint raises on purpose."""
@@ -31,6 +33,9 @@ class ConvergenceError(TurnpointError):
 
 class RunError(TurnpointError):
     """Some series, monitors or dates failed. The rest of the run was done and is published."""
+
+    summary: Any = None
+    """The run's `RunSummary`."""
 
 
 def one_line(error: BaseException) -> str:

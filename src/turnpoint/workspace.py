@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from turnpoint.config import CONFIG_NAME, load_config
+from turnpoint.core.periods import parse_day
 from turnpoint.errors import ConfigError
 from turnpoint.files.options import ReadOptions
 from turnpoint.presets.catalogue import preset_text
@@ -47,6 +49,37 @@ class Workspace:
         path.write_text(text, "utf-8")
         return workspace
 
+    @classmethod
+    def init_from(
+        cls, *paths: PathLike | pd.Series | pd.DataFrame, folder: PathLike = ".", **options: Any
+    ) -> Workspace:
+        """Import your own table, and write a configuration for it. It logs what it guessed.
+
+        `options` are those of `import_files` that say how to read it.
+        """
+        from turnpoint.pipeline.first_config import first_config
+        from turnpoint.pipeline.importing import import_vintages, read_all
+
+        workspace = cls(folder)
+        if (path := workspace.folder / CONFIG_NAME).exists():
+            raise ConfigError(f"{path} exists already: use `turnpoint import`, or another folder")
+        reading = dict(options)
+        day, only = parse_day("vintage", reading.pop("vintage", None)), reading.pop("only", ())
+        series = reading.pop("series", None)
+        vintages = list(read_all(paths, ReadOptions.checked(reading), series, day, _listed(only)))
+        names = (Path(p).name if isinstance(p, str | os.PathLike) else "a table" for p in paths)
+        config = first_config(vintages, ", ".join(names))
+        workspace.folder.mkdir(parents=True, exist_ok=True)
+        path.write_text(config.text, "utf-8")
+        try:
+            summary = import_vintages(workspace.folder, lambda progress: vintages)
+        except BaseException:
+            path.unlink()
+            raise
+        for line in (*summary.notices, *config.guessed):
+            logging.getLogger("turnpoint.guesses").info(line)
+        return workspace
+
     def import_files(
         self,
         *paths: PathLike | pd.Series | pd.DataFrame,
@@ -77,7 +110,9 @@ class Workspace:
             | {"header_row": header_row, "period_column": period_column, "aggregate": aggregate}
             | {"key_columns": key_columns or None}
         )
-        read = partial(read_all, paths, options, series, _day("vintage", vintage), _listed(only))
+        read = partial(
+            read_all, paths, options, series, parse_day("vintage", vintage), _listed(only)
+        )
         return import_vintages(self.folder, read, append=append, force=force, dry_run=dry_run)
 
     def undo(
@@ -86,13 +121,13 @@ class Workspace:
         """Withdraw what a run stored, by default the last import, or one vintage of one series."""
         from turnpoint.pipeline.undo import undo
 
-        return undo(self.folder, run, series, _day("vintage", vintage))
+        return undo(self.folder, run, series, parse_day("vintage", vintage))
 
     def run(
         self, *, as_of: Day | None = None, offline: bool = False, direct: bool = False
     ) -> RunSummary:
         """The monthly flow. If a part fails, the rest is published and `RunError` is raised."""
-        day = _day("as_of", as_of)
+        day = parse_day("as_of", as_of)
         self._preflight((), offline, notifies=True)
         if direct:
             from turnpoint.flows import direct as flows
@@ -115,7 +150,7 @@ class Workspace:
     ) -> RunSummary:
         """The backfill flow. If a part fails, the rest is published and `RunError` is raised."""
         names = _listed(monitors)
-        first, last = _day("start", start), _day("end", end)
+        first, last = parse_day("start", start), parse_day("end", end)
         if first and last and first > last:
             raise ConfigError(f"start: {first} is after the end, {last}")
         if workers < 1:
@@ -159,15 +194,47 @@ class Workspace:
         with answer(self.folder, query, parameters) as result:
             return result.df()
 
-    def status(self) -> pd.DataFrame:
-        """Each monitor's present reading."""
-        return self.sql("FROM status")
+    def status(self, *, as_of: Day | None = None) -> pd.DataFrame:
+        """Each monitor's reading, now or on a past day. The headline comes first."""
+        from turnpoint.archive.access import reading
+        from turnpoint.pipeline.status import statuses
 
-    def report(self) -> Path:
-        """Write `report.html`, and return its path."""
-        from turnpoint.report.page import write_report
+        config = load_config(self.folder)
+        with reading(self.folder) as database:
+            return _frame(statuses(database, config, parse_day("as_of", as_of)))
 
-        return write_report(self.folder)
+    def explain(
+        self, monitor: str | None = None, *, as_of: Day | None = None, since: Day | None = None
+    ) -> pd.DataFrame:
+        """What moved a reading, by default the headline's last: a row for each input and cause.
+
+        The effects sum to the change. `attrs["why"]` says it in words.
+        """
+        from turnpoint.pipeline.explain import explain
+
+        found = explain(self.folder, monitor, parse_day("as_of", as_of), parse_day("since", since))
+        frame = _frame(found.rows(), found.COLUMNS)
+        frame.attrs["why"] = found.why
+        return frame
+
+    def what_if(self, *changes: str, months: int = 1) -> pd.DataFrame:
+        """The rows of `status` if the inputs' next values were as in `"UNRATE+=0.3"`."""
+        from turnpoint.pipeline.what_if import what_if
+
+        return _frame(what_if(self.folder, changes, months)[0])
+
+    def report(
+        self,
+        *,
+        as_of: Day | None = None,
+        output: PathLike | None = None,
+        economy: str | None = None,
+    ) -> Path:
+        """Write `report.html`, or `output` as html, pdf, png, svg or xlsx, and return its path."""
+        from turnpoint.pipeline.report import write_report
+
+        path = None if output is None else Path(output)
+        return write_report(self.folder, parse_day("as_of", as_of), path, economy)
 
     def _preflight(self, monitors: Sequence[str], offline: bool, notifies: bool) -> None:
         """Starting Prefect takes seconds, and a mistake should not wait for it."""
@@ -179,14 +246,17 @@ class Workspace:
         preflight(self.folder, config, config.select(monitors), fetches or tells)
 
 
-def _day(name: str, value: Day | None) -> date | None:
-    if not isinstance(value, str):
-        return value and date(value.year, value.month, value.day)
-    try:
-        return date.fromisoformat(value)
-    except ValueError:
-        raise ConfigError(f"{name}: {value!r} is not a day such as 2008-10-03") from None
-
-
 def _listed(names: Sequence[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
+
+
+def _frame(
+    rows: Sequence[Mapping[str, object]], columns: Sequence[str] | None = None
+) -> pd.DataFrame:
+    """With the types that `sql` gives."""
+    import pandas as pd
+
+    frame = pd.DataFrame(rows, columns=columns)
+    types = dict.fromkeys(("since", "turn", "period", "as_of", "pseudo_until"), "datetime64[us]")
+    types |= dict.fromkeys(("probability", "statistic", "threshold"), "float64")
+    return frame.astype({name: kind for name, kind in types.items() if name in frame})

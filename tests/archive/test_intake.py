@@ -1,4 +1,5 @@
 import pickle
+from dataclasses import replace
 from datetime import date, timedelta
 from itertools import count, permutations
 
@@ -175,6 +176,12 @@ def test_a_reissue_met_after_its_month_counts_from_then_unless_newer_vintages_st
     assert days_of(database) == [JAN, FEB, MAR]
     assert [as_of(database, day)[0] for day in (JAN, FEB, APR)] == [1, 2, 4]
     assert store(database, third, fetched=True).changes == {}
+
+
+def test_a_file_marked_as_a_reissue_counts_from_its_arrival_even_if_the_first_was_missed(database):
+    store(database, MIXED[1], today=FEB, fetched=True)
+    store(database, replace(MIXED[2], reissue=True), today=MAR, fetched=True)
+    assert days_of(database) == [END_OF_JAN, MAR]
 
 
 def test_quarters_stored_by_their_last_month_stay_so(database):

@@ -118,7 +118,9 @@ def test_the_french_run_changes_the_sign_of_about_one_past_month_per_update(data
     [(state, note)] = rows(france, "SELECT state, note FROM status WHERE monitor = 'tpi'")
     assert state == "ready"
     assert note.startswith("running without 0015")
-    assert rows(france, "SELECT chronology FROM scorecard LIMIT 1") == [("growth_cycle of GDP",)]
+    assert rows(france, "SELECT chronology FROM scorecard WHERE monitor = 'tpi'") == [
+        ("growth_cycle of GDP",)
+    ]
 
 
 def test_the_oecd_preset_runs_on_an_old_download_and_one_line_adds_a_country(data, tmp_path):

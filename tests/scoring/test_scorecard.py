@@ -122,7 +122,8 @@ def test_wrong_months_split_into_delays_and_false_signals():
     readings = [
         reading(last_day(m + 1), m, *row) for m, *row in zip(months, said, probability, strict=True)
     ]
-    first = FirstReadings.of([*readings, reading(date(2015, 1, 1), months[-1], True, 1.0)], NBER)
+    first = FirstReadings.of([*readings, reading(date(2015, 1, 1), months[-1], True, 1.0)])
+    first = first.settled(NBER, date(2015, 1, 1))
     scores = first.scores()
     assert (scores.scored_months, scores.delay_months, scores.false_signal_months) == (84, 6, 1)
     assert scores.brier == pytest.approx(np.mean((probability - truth) ** 2))
@@ -136,7 +137,8 @@ def test_wrong_months_split_into_delays_and_false_signals():
 
 def test_months_since_the_last_turn_wait_two_years_to_be_scored():
     months = range(month_number(2020, 1), month_number(2025, 1))
-    first = FirstReadings.of([reading(last_day(m + 1), m) for m in months], NBER)
+    first = FirstReadings.of([reading(last_day(m + 1), m) for m in months])
+    first = first.settled(NBER, date(2025, 1, 31))
     assert len(first.truth) == len(range(month_number(2020, 1), month_number(2023, 2)))
 
 

@@ -15,7 +15,7 @@ def seeded_vintages(first, last, seed=0):
     """A long frame with revisions, a ragged edge, and a new base every nine months."""
     random = np.random.default_rng(seed)
     with (files("turnpoint.presets") / "us_sample.csv").open() as file:
-        sample = pd.read_csv(file, index_col="period", parse_dates=True)
+        sample = pd.read_csv(file, index_col="period", parse_dates=True).astype(float)
     frames = []
     for name, (day, lag) in CALENDAR.items():
         base = 1.0

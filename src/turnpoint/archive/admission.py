@@ -42,7 +42,11 @@ class Admission:
                     continue
             elif self._is_repeat(arrival, alike, is_last=arrival is last[key]):
                 continue
-            self._date_reissue(vintage.series_id, arrival, alike, latest)
+            was_met = any(a.source == arrival.source and a.run != self.run for a in alike)
+            # A first history has no arrival to go by, and nor has a month caught up much later.
+            is_fresh = vintage.reissue and arrival.issued == latest and bool(log)
+            if self.published and (was_met or is_fresh):
+                self._date_reissue(vintage.series_id, arrival, latest)
             arrival.serial = len(log) + len(news) + 1
             alike.append(arrival)
             news.append(arrival)
@@ -94,18 +98,15 @@ class Admission:
         before = [own[-1] for day, own in standing(log).items() if day <= undated.day][-1:]
         return any((a.digest, a.appended) == (undated.digest, undated.appended) for a in before)
 
-    def _date_reissue(
-        self, name: str, arrival: Arrival, alike: Sequence[Arrival], latest: date
-    ) -> None:
+    def _date_reissue(self, name: str, arrival: Arrival, latest: date) -> None:
         """It may hold what was not public on the first day."""
-        met = [other for other in alike if other.source == arrival.source and other.run != self.run]
-        if not (self.published and met) or arrival.day >= self.today:
+        if arrival.day >= self.today:
             return
         arrival.day = self.today
         fate = f"it counts from today, {self.today}"
         if latest > arrival.issued:
             arrival.withdrawn_by, fate = self.run, "later vintages stand, so it is only kept"
-        self.notices.append(f"{name}: the vintage of {met[0].day} was reissued; {fate}")
+        self.notices.append(f"{name}: the vintage of {arrival.issued} was reissued; {fate}")
 
 
 def _all_withdrawn(arrival: Arrival, log: Sequence[Arrival]) -> bool:

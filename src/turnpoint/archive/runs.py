@@ -11,7 +11,9 @@ def next_run_number(database: Database) -> int:
 
 
 def log_run(database: Database, row: Mapping[str, Any]) -> None:
-    database.insert_records("store.runs", [{k: v for k, v in row.items() if k != "series"}])
+    database.insert_records(
+        "store.runs", [{k: v for k, v in row.items() if k not in ("series", "why")}]
+    )
 
 
 def add_failures(database: Database, run: int, failures: Sequence[str]) -> None:

@@ -1,11 +1,12 @@
 """The commands that take files in."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 import turnpoint
+from turnpoint.cli import reading_options as flags
 from turnpoint.cli.options import Folder, day_option
 from turnpoint.cli.output import print_notices, print_table
 from turnpoint.core.summary import RunSummary, SeriesChange
@@ -20,8 +21,6 @@ commands = typer.Typer()
 @commands.command("import")
 def import_files(
     paths: Annotated[list[Path], typer.Argument(help="Files, folders or archives.")],
-    vintage: Annotated[str | None, day_option("Publication day of a file that gives none.")] = None,
-    series: Annotated[str | None, typer.Option(help="Id for a one-series file.")] = None,
     append: Annotated[
         bool, typer.Option("--append", help="Add a partial file to the vintage before.")
     ] = False,
@@ -29,28 +28,17 @@ def import_files(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show what would be stored, and store nothing.")
     ] = False,
-    only: Annotated[
-        list[str] | None, typer.Option(metavar="ID", help="Only this series; repeatable.")
-    ] = None,
-    aggregate: Annotated[
-        Literal["mean", "sum", "last"] | None,
-        typer.Option(help="Turn daily or weekly values into complete months."),
-    ] = None,
-    date_order: Annotated[
-        Literal["dmy", "mdy"] | None, typer.Option(help="Settles dates such as 01/02/2024.")
-    ] = None,
-    decimal: Annotated[
-        Literal[".", ","] | None, typer.Option(help="Settles numbers such as 1,234.")
-    ] = None,
-    encoding: Annotated[str | None, typer.Option(help="Such as cp1252.")] = None,
-    sheet: Annotated[str | None, typer.Option(help="Name of a workbook's sheet.")] = None,
-    header_row: Annotated[int | None, typer.Option(help="Row of the titles, from 1.")] = None,
-    period_column: Annotated[
-        str | None, typer.Option(help="Its title, letter or number; or two, as in Year,Month.")
-    ] = None,
-    key_columns: Annotated[
-        str | None, typer.Option(help="Those that tell series apart, as in Country,Measure.")
-    ] = None,
+    vintage: flags.VintageDay = None,
+    series: flags.SeriesId = None,
+    only: flags.Only = None,
+    aggregate: flags.Aggregate = None,
+    date_order: flags.DateOrder = None,
+    decimal: flags.DecimalMark = None,
+    encoding: flags.Encoding = None,
+    sheet: flags.Sheet = None,
+    header_row: flags.HeaderRow = None,
+    period_column: flags.PeriodColumn = None,
+    key_columns: flags.KeyColumns = None,
     folder: Folder = Path(),
 ) -> None:
     """Store vintages from files. If any file is bad or suspect, nothing is stored."""
@@ -69,7 +57,7 @@ def import_files(
         sheet=sheet,
         header_row=header_row,
         period_column=period_column,
-        key_columns=[name.strip() for name in key_columns.split(",")] if key_columns else None,
+        key_columns=flags.split(key_columns),
     )
     print_series(summary, everything=dry_run)
     print_notices(summary)

@@ -1,5 +1,8 @@
 """The commands that run the flows."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,9 +11,9 @@ import typer
 import turnpoint
 from turnpoint.cli.options import Direct, Folder, Offline, day_option
 from turnpoint.cli.output import print_notices
-from turnpoint.cli.results import print_scorecard, print_status
+from turnpoint.cli.standing import print_scorecard, print_status
 from turnpoint.cli.stopping import final_sigterm
-from turnpoint.errors import SourceError
+from turnpoint.errors import RunError, SourceError
 
 if TYPE_CHECKING:
     from turnpoint import RunSummary
@@ -26,10 +29,9 @@ def run(
     folder: Folder = Path(),
 ) -> None:
     """The monthly flow: fetch, adjust, store, detect, publish, report and notify."""
-    with final_sigterm():
-        summary = turnpoint.Workspace(folder).run(as_of=as_of, offline=offline, direct=direct)
-    _print_summary(summary)
-    print_status(folder)
+    job = partial(turnpoint.Workspace(folder).run, as_of=as_of, offline=offline, direct=direct)
+    with _summarised(job):
+        print_status(folder)
 
 
 @commands.command()
@@ -44,19 +46,20 @@ def backfill(
     folder: Folder = Path(),
 ) -> None:
     """Compute what each monitor would have said on every past day."""
-    with final_sigterm():
-        summary = turnpoint.Workspace(folder).backfill(
-            start=start,
-            end=end,
-            monitors=monitor or (),
-            offline=offline,
-            workers=workers,
-            dask=dask,
-            direct=direct,
-        )
-    _print_summary(summary)
-    print_status(folder)
-    print_scorecard(folder)
+    job = partial(
+        turnpoint.Workspace(folder).backfill,
+        start=start,
+        end=end,
+        monitors=monitor or (),
+        offline=offline,
+        workers=workers,
+        dask=dask,
+        direct=direct,
+    )
+    with _summarised(job):
+        print_status(folder)
+        print_scorecard(folder)
+        print(f"Report: {folder / 'report.html'}")
 
 
 @commands.command()
@@ -88,6 +91,18 @@ def serve(
     serve_workspace(folder.resolve(), schedule, port)
 
 
-def _print_summary(summary: "RunSummary") -> None:
+@contextmanager
+def _summarised(job: Callable[[], "RunSummary"]) -> Iterator[None]:
+    """One part's failure must not hide what the rest found, so it is raised after the block."""
+    failure = None
+    try:
+        with final_sigterm():
+            summary = job()
+    except RunError as error:
+        summary, failure = error.summary, error
     print_notices(summary)
-    print(f"New vintages: {summary.new_vintages}. New decisions: {summary.new_decisions}.\n")
+    print(f"New vintages: {summary.new_vintages}. New decisions: {summary.new_decisions}.")
+    print(*(f"{name}: {why}" for name, why in summary.why.items()), "", sep="\n")
+    yield
+    if failure:
+        raise failure

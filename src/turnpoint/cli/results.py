@@ -1,105 +1,112 @@
-"""The commands that show where things stand."""
+"""The commands that show where things stand, why, and what would change it."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Annotated
 
 import typer
 
-from turnpoint.cli.options import Folder
+import turnpoint
+from turnpoint.cli.formats import Format, print_records
+from turnpoint.cli.options import Folder, day_option
 from turnpoint.cli.output import print_table
-from turnpoint.report.wording import describe_reading, percent, phase_name
+from turnpoint.cli.standing import print_readings, print_status
+from turnpoint.core.periods import parse_day
+from turnpoint.report.wording import day_in_words, figure, period_in_words, reading_level, signed
 
-if TYPE_CHECKING:
-    from turnpoint.archive.database import Database
-
-_STATUS_COLUMNS = ("monitor", "phase", "since", "prob.", "period", "as of", "timing")
-_SCORECARD = """
-    SELECT monitor, found || ' of ' || recessions AS found, false_calls AS "false calls",
-           round(peak_delay_days) AS "peak delay", round(trough_delay_days) AS "trough delay",
-           round(brier, 3) AS brier, timing
-    FROM scorecard"""
-_RECORDS = """
-    SELECT record, kind, year(first_turn) || '-' || year(last_turn) AS turns,
-           round(record_delay_days) AS "their delay", round(delay_days) AS "our delay", monitor
-    FROM scorecard_records WHERE monitor = (SELECT monitor FROM scorecard LIMIT 1)"""
-_REVISIONS = """
-    SELECT monitor, found || ' / ' || found_revised AS found,
-           false_calls || ' / ' || false_calls_revised AS "false calls",
-           round(peak_cost_days) + 0 AS "peaks later by",
-           round(trough_cost_days) + 0 AS "troughs later by"
-    FROM scorecard_revisions"""
+AsOf = Annotated[str | None, day_option("As it stood on this day.")]
+Form = Annotated[Format, typer.Option("--format")]
 
 commands = typer.Typer()
 
 
 @commands.command()
-def status(folder: Folder = Path()) -> None:
-    """Each monitor's present reading."""
-    from turnpoint.archive.access import ARCHIVE_NAME
+def status(as_of: AsOf = None, output_format: Form = "table", folder: Folder = Path()) -> None:
+    """Each monitor's reading, the headline first."""
+    from turnpoint.archive.access import ARCHIVE_NAME, reading
     from turnpoint.config import load_config
+    from turnpoint.pipeline.status import statuses
 
-    load_config(folder)
-    if (folder / ARCHIVE_NAME).exists():
-        print_status(folder)
+    config, day = load_config(folder), parse_day("as_of", as_of)
+    if output_format != "table":
+        with reading(folder) as database:
+            print_records(output_format, statuses(database, config, day))
+    elif (folder / ARCHIVE_NAME).exists():
+        print_status(folder, day)
     else:
         print("Nothing is stored yet. Next: turnpoint backfill")
 
 
 @commands.command()
-def report(folder: Folder = Path()) -> None:
-    """Write report.html in the workspace."""
-    from turnpoint.report.page import write_report
+def explain(
+    monitor: Annotated[str | None, typer.Option(help="By default, the headline.")] = None,
+    as_of: AsOf = None,
+    since: Annotated[str | None, day_option("By default, the reading before.")] = None,
+    output_format: Form = "table",
+    folder: Folder = Path(),
+) -> None:
+    """What moved a reading, by input and cause."""
+    from turnpoint.pipeline import explain as explaining
 
-    print(write_report(folder))
-
-
-def print_status(folder: Path) -> None:
-    from turnpoint.archive.access import reading
-    from turnpoint.archive.news import last_run
-
-    with reading(folder) as database:
-        if not (monitors := database.records("FROM status")):
-            print("No monitor has run yet. Next: turnpoint backfill")
-            return
-        print(describe_reading(monitors[0]))
-        print_table(_STATUS_COLUMNS, map(_status_row, monitors))
-        for note in dict.fromkeys(monitor["note"] for monitor in monitors if monitor["note"]):
-            print(f"{', '.join(m['monitor'] for m in monitors if m['note'] == note)}: {note}")
-        if pseudo := [monitor["pseudo_until"] for monitor in monitors if monitor["pseudo_until"]]:
-            print(f"Calls up to {max(pseudo)} are pseudo real time.")
-        if behind := [monitor["monitor"] for monitor in monitors if monitor["behind"]]:
-            print(f"Behind the stored vintages until the next run: {', '.join(behind)}")
-        if stale := sorted({name for monitor in monitors for name in monitor["stale_inputs"]}):
-            print(f"Stale, with a release overdue: {', '.join(stale)}")
-        for failure in (last_run(database) or {}).get("failures", ()):
-            print(f"Failed in the last run: {failure}")
-
-
-def _status_row(status: dict[str, Any]) -> tuple[object, ...]:
-    if status["state"] != "ready":
-        state = status["state"].replace("_", " ")
-        return status["monitor"], state, None, None, None, status["as_of"], status["timing"]
-    return (
-        status["monitor"],
-        phase_name(status["phase"], status["detector"]),
-        status["since"],
-        None if status["probability"] is None else percent(status["probability"]),
-        f"{status['period']:%Y-%m}",
-        status["as_of"],
-        status["timing"],
+    found = explaining.explain(
+        folder, monitor, parse_day("as_of", as_of), parse_day("since", since)
+    )
+    if output_format != "table":
+        print_records(output_format, found.rows())
+        return
+    ends = (f"{reading_level(r)} on {day_in_words(r.day)}" for r in (found.before, found.after))
+    print(
+        f"{found.monitor} went from {' to '.join(ends)}.",
+        found.why or "Nothing moved it.",
+        "",
+        sep="\n",
+    )
+    in_points = found.after.probability is not None
+    rows = [
+        (
+            part.series_id,
+            part.cause.replace("_", " "),
+            signed(part.effect, in_points),
+            None if part.period is None else period_in_words(part.period, part.step),
+            None if part.value is None else figure(part.value),
+        )
+        for part in found.parts
+    ]
+    total = ("total", None, signed(sum(part.effect for part in found.parts), in_points), None, None)
+    print_table(
+        ("input", "cause", "points" if in_points else "effect", "period", "figure"), [*rows, total]
     )
 
 
-def print_scorecard(folder: Path) -> None:
-    from turnpoint.archive.access import reading
+@commands.command("what-if")
+def what_if(
+    changes: Annotated[
+        list[str], typer.Argument(help="Such as UNRATE=4.9, UNRATE+=0.3 or INDPRO-=1%.")
+    ],
+    months: Annotated[int, typer.Option(help="Repeat each change for this many months.")] = 1,
+    output_format: Form = "table",
+    folder: Folder = Path(),
+) -> None:
+    """Each monitor's reading if those were the inputs' next values. Nothing is stored."""
+    from turnpoint.pipeline import what_if as supposing
 
-    with reading(folder) as database:
-        print()
-        _show(database, _SCORECARD, "Scorecard (delays in days)")
-        _show(database, _RECORDS, "Beside other records, over the same turns")
-        _show(database, _REVISIONS, "What revisions cost (true vintages / today's data)")
+    rows, whys = supposing.what_if(folder, changes, months)
+    if output_format != "table":
+        print_records(output_format, rows)
+        return
+    print("If those were the next figures:")
+    print_readings(rows)
+    for name, why in whys.items():
+        print(f"{name}: {why}")
 
 
-def _show(database: "Database", query: str, title: str | None = None) -> None:
-    if records := database.records(query):
-        print_table(list(records[0]), [list(record.values()) for record in records], title)
+@commands.command()
+def report(
+    as_of: AsOf = None,
+    output: Annotated[
+        Path | None, typer.Option(help="By its ending: html, pdf, png, svg or xlsx.")
+    ] = None,
+    economy: Annotated[str | None, typer.Option(help="Only this one of several.")] = None,
+    folder: Folder = Path(),
+) -> None:
+    """Write the report, by default as report.html in the workspace."""
+    print(turnpoint.Workspace(folder).report(as_of=as_of, output=output, economy=economy))

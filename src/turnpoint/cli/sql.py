@@ -1,25 +1,23 @@
 """`turnpoint sql`."""
 
-import csv
-import json
-import math
+import io
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, redirect_stdout
-from datetime import date, time
-from decimal import Decimal
+from contextlib import redirect_stdout
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, BinaryIO, Literal
 
 import typer
 
+from turnpoint.cli.formats import print_rows
 from turnpoint.cli.options import Folder
-from turnpoint.cli.output import print_table
 from turnpoint.errors import ConfigError
+from turnpoint.report.files import replacing
+from turnpoint.report.workbook import write_workbook
 
 ROWS_AT_A_TIME = 10_000
-_STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
+BINARY = ("parquet", "xlsx")
 
 commands = typer.Typer()
 
@@ -28,79 +26,51 @@ commands = typer.Typer()
 def sql(
     query: Annotated[str, typer.Argument(help='Such as "FROM calls".')],
     output_format: Annotated[
-        Literal["table", "csv", "json", "parquet"], typer.Option("--format")
-    ] = "table",
+        Literal["table", "csv", "json", "parquet", "xlsx"] | None,
+        typer.Option("--format", help="By default, that of the output's ending, or a table."),
+    ] = None,
     output: Annotated[Path | None, typer.Option(help="Write to this file, not stdout.")] = None,
     folder: Folder = Path(),
 ) -> None:
     """Run a read-only query on the archive."""
     from turnpoint.archive.query import answer
 
-    if output and output.suffix in (".duckdb", ".toml"):
+    ending = output.suffix[1:].lower() if output else ""
+    if ending in ("duckdb", "toml"):
         raise ConfigError(f"--output: {output} could be part of a workspace; choose another name")
-    if output_format == "parquet" and output is None and sys.stdout.isatty():
-        raise ConfigError("Parquet is binary: pass --output FILE, or redirect it")
-    with answer(folder, query) as result, ExitStack() as stack:
-        if output:
-            file = stack.enter_context(output.open("w", encoding="utf-8", newline=""))
-            stack.enter_context(redirect_stdout(file))
-        columns = [column[0] for column in result.description]
-        if output_format == "parquet":
-            _write_parquet(result)
+    form = output_format or (ending if ending in ("csv", "json", *BINARY) else "table")
+    if form in BINARY and output is None and sys.stdout.isatty():
+        raise ConfigError(f"{form} is binary: pass --output FILE, or redirect it")
+    with answer(folder, query) as result:
+        if output is None and form in BINARY:
+            _write_binary(sys.stdout.buffer, form, result)
+        elif output is None:
+            print_rows(form, *_table(result))
+        elif form in BINARY:
+            with replacing(output) as file:
+                _write_binary(file, form, result)
         else:
-            write = {"table": print_table, "csv": _write_csv, "json": _write_json}[output_format]
-            write(columns, _rows(result))
+            with (
+                replacing(output) as file,
+                io.TextIOWrapper(file, "utf-8", newline="") as text,
+                redirect_stdout(text),
+            ):
+                print_rows(form, *_table(result))
 
 
-def _rows(result: Any) -> Iterator[tuple[Any, ...]]:
-    while rows := result.fetchmany(ROWS_AT_A_TIME):
-        yield from rows
+def _table(result: Any) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
+    batches = iter(lambda: result.fetchmany(ROWS_AT_A_TIME), [])
+    return [column[0] for column in result.description], (row for rows in batches for row in rows)
 
 
-def _write_parquet(result: Any) -> None:
+def _write_binary(file: BinaryIO, form: str, result: Any) -> None:
+    if form == "xlsx":
+        write_workbook(file, {"Query": _table(result)})
+        return
     import pyarrow.parquet as pq
 
     with warnings.catch_warnings(action="ignore"):  # That this cursor copies its rows once.
         batches = result.to_arrow_reader()
-    with pq.ParquetWriter(sys.stdout.buffer, batches.schema) as writer:
+    with pq.ParquetWriter(file, batches.schema) as writer:
         for batch in batches:
             writer.write_batch(batch)
-
-
-def _write_csv(columns: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(map(_as_text, columns))
-    writer.writerows(map(_as_text, row) for row in rows)
-
-
-def _as_text(value: object) -> object:
-    """A leading apostrophe stops a spreadsheet from running a name as a formula."""
-    if isinstance(value, str) and value.startswith(_STARTS_A_FORMULA):
-        return f"'{value}"
-    return value
-
-
-def _write_json(columns: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
-    if len(set(columns)) < len(columns):
-        raise ConfigError("JSON needs distinct column names: rename with AS")
-    separator = "\n"
-    sys.stdout.write("[")
-    for row in rows:
-        sys.stdout.write(separator + json.dumps(dict(zip(columns, map(_plain, row), strict=True))))
-        separator = ",\n"
-    print("\n]")
-
-
-def _plain(value: object) -> object:
-    match value:
-        case float() | Decimal():
-            return float(value) if math.isfinite(value) else None
-        case None | int() | str():
-            return value
-        case date() | time():
-            return value.isoformat()
-        case list() | tuple():
-            return [_plain(item) for item in value]
-        case dict():
-            return {str(key): _plain(item) for key, item in value.items()}
-    return str(value)

@@ -1,13 +1,17 @@
 """The commands that make a workspace."""
 
+import logging
+import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import turnpoint
+from turnpoint.cli import reading_options as flags
 from turnpoint.cli.options import Folder
-from turnpoint.cli.results import print_scorecard, print_status
+from turnpoint.cli.standing import print_scorecard, print_status
+from turnpoint.errors import ConfigError
 
 commands = typer.Typer()
 
@@ -19,7 +23,7 @@ def demo(folder: Folder = Path("demo")) -> None:
 
     print("Replaying from 1979. The first time, this also compiles the detectors.", flush=True)
     workspace = prepare_demo(folder)
-    workspace.backfill(offline=True)
+    workspace.backfill(offline=True, direct=True)
     print_status(folder)
     print_scorecard(folder)
     print(f"Report: {workspace.folder / 'report.html'}")
@@ -29,8 +33,51 @@ def demo(folder: Folder = Path("demo")) -> None:
 
 @commands.command()
 def init(
-    preset: Annotated[str, typer.Argument(help="us, france or oecd.")], folder: Folder = Path()
+    preset: Annotated[
+        str | None,
+        typer.Argument(help="us, euro-area, germany, france, oecd, or a code such as JPN."),
+    ] = None,
+    paths: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--from", metavar="FILE", help="Your own table, in place of a preset; repeatable."
+        ),
+    ] = None,
+    vintage: flags.VintageDay = None,
+    series: flags.SeriesId = None,
+    only: flags.Only = None,
+    aggregate: flags.Aggregate = None,
+    date_order: flags.DateOrder = None,
+    decimal: flags.DecimalMark = None,
+    encoding: flags.Encoding = None,
+    sheet: flags.Sheet = None,
+    header_row: flags.HeaderRow = None,
+    period_column: flags.PeriodColumn = None,
+    key_columns: flags.KeyColumns = None,
+    folder: Folder = Path(),
 ) -> None:
-    """Write a commented turnpoint.toml."""
-    workspace = turnpoint.Workspace.init(preset, folder)
+    """Write a commented turnpoint.toml: a preset, or one guessed from your own table."""
+    if preset and not paths:
+        workspace = turnpoint.Workspace.init(preset, folder)
+    elif paths and not preset:
+        guesses = logging.getLogger("turnpoint.guesses")
+        guesses.handlers, guesses.propagate = [logging.StreamHandler(sys.stdout)], False
+        guesses.setLevel(logging.INFO)
+        workspace = turnpoint.Workspace.init_from(
+            *paths,
+            folder=folder,
+            vintage=vintage,
+            series=series,
+            only=only or (),
+            aggregate=aggregate,
+            date_order=date_order,
+            decimal=decimal,
+            encoding=encoding,
+            sheet=sheet,
+            header_row=header_row,
+            period_column=period_column,
+            key_columns=flags.split(key_columns),
+        )
+    else:
+        raise ConfigError("give either a preset, such as `us`, or --from before each of your files")
     print(f"Wrote {workspace.folder / 'turnpoint.toml'}. Next: turnpoint backfill")

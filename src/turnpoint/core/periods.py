@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from turnpoint.core.arrays import IntArray
+from turnpoint.errors import ConfigError
 
 
 def month_number(year: int, month: int) -> int:
@@ -32,6 +33,16 @@ def months_after(day: date, months: int) -> date:
     """The same day of the month, or its last."""
     last = last_day(month_of(day) + months)
     return last.replace(day=min(day.day, last.day))
+
+
+def parse_day(name: str, value: date | str | None) -> date | None:
+    """An argument called `name`: a date, or an ISO string."""
+    if not isinstance(value, str):
+        return value and date(value.year, value.month, value.day)
+    try:
+        return date.fromisoformat(value)
+    except ValueError:
+        raise ConfigError(f"{name}: {value!r} is not a day such as 2008-10-03") from None
 
 
 def month_name(month: int) -> str:

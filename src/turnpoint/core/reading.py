@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 from turnpoint.core.chronology import Kind
 
@@ -29,3 +30,27 @@ class Call:
     called_on: date
     period: int
     turn: int | None
+
+
+class Stance(NamedTuple):
+    """How a monitor stood after one decision date."""
+
+    day: date
+    reading: Reading | None
+    recession: bool
+    """The standing phase."""
+    last_call: Call | None
+    timing: str
+    note: str | None
+    months_to_call: int | None
+
+    @property
+    def watch(self) -> bool:
+        """The probability has crossed one half, and no call is made yet."""
+        if self.reading is None or self.reading.probability is None:
+            return False
+        return self.reading.probability < 0.5 if self.recession else self.reading.probability > 0.5
+
+    @property
+    def held(self) -> bool:
+        return self.reading is not None and self.reading.recession != self.recession

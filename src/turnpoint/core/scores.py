@@ -1,7 +1,9 @@
 """What scoring finds of a monitor's calls and readings."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from statistics import fmean
 from typing import NamedTuple
 
 from turnpoint.core.chronology import Chronology, Kind, Turn
@@ -63,3 +65,25 @@ class Scorecard:
     months: MonthScores
     reliability: Sequence[Band]
     expected_false_calls: float | None
+
+
+class Tally(NamedTuple):
+    """Verdicts in sum. Delays are mean days, over true calls."""
+
+    recessions: int
+    found: int
+    false_calls: int
+    pending_calls: int
+    peak_delay_days: float | None
+    trough_delay_days: float | None
+
+    @classmethod
+    def of(cls, verdicts: Sequence[Verdict]) -> "Tally":
+        counts = Counter(verdict.outcome for verdict in verdicts)
+        peaks, troughs = (
+            [v.delay_days for v in verdicts if v.kind == kind and v.delay_days is not None]
+            for kind in ("peak", "trough")
+        )
+        recessions = sum(v.kind == "peak" and v.reference is not None for v in verdicts)
+        delays = (fmean(own) if own else None for own in (peaks, troughs))
+        return cls(recessions, len(peaks), counts["false"], counts["pending"], *delays)

@@ -34,3 +34,5 @@ class RunSummary:
     notices: list[str] = field(default_factory=list)
     series: list[SeriesChange] = field(default_factory=list)
     """Not kept in `runs`."""
+    why: dict[str, str] = field(default_factory=dict)
+    """What moved each of the first few headlines in this run. Not kept in `runs`."""

@@ -68,6 +68,10 @@ class Detector(KeywordSettings):
         """The mean that the settings ask for, if any, in periods of `step` months."""
         return None
 
+    def rule_in_words(self, recession: bool) -> str | None:
+        """What ends the phase, to follow "when". By default the report quotes the threshold."""
+        return None
+
     def check_inputs(self, panel: Panel) -> None:
         """Raise `DataError`, with the remedy, for a kind or frequency that it cannot read."""
 

@@ -2,20 +2,30 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import chain
 from pathlib import Path
+from typing import Any, ClassVar
 
+from turnpoint.archive.access import reading
 from turnpoint.archive.contributions import load_contributions
 from turnpoint.archive.database import Database
-from turnpoint.archive.editions import Edition
-from turnpoint.config import Config
+from turnpoint.archive.editions import Edition, period_day
+from turnpoint.archive.news import moves_of_run
+from turnpoint.config import Config, load_config
 from turnpoint.core.decision import Contribution
 from turnpoint.core.reading import Reading
 from turnpoint.errors import ConfigError, NotReadyError
 from turnpoint.pipeline.inputs import Inputs
+from turnpoint.pipeline.plan import changed_settings
+from turnpoint.pipeline.run import Run
 from turnpoint.replay.engine import Block, replay_block
 from turnpoint.replay.monitor import Monitor
 from turnpoint.report.titles import series_titles
 from turnpoint.report.why import describe_why, summed
+from turnpoint.report.wording import day_in_words
+
+MOST_HEADLINES = 5
+_CHANGED = "the data or settings of {} have changed since it was computed: run `turnpoint run`"
 
 
 @dataclass(frozen=True)
@@ -27,9 +37,24 @@ class Explanation:
     """They sum to the change, the largest first."""
     titles: dict[str, str]
 
+    COLUMNS: ClassVar = ("series_id", "cause", "effect", "period", "value", "value_before")
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            {name: getattr(part, name) for name in self.COLUMNS}
+            | {"period": period_day(part.period)}
+            for part in self.parts
+        ]
+
     @property
     def why(self) -> str | None:
         return describe_why(self.parts, self.titles, self.after.probability is not None)
+
+
+def explain(folder: Path, name: str | None, as_of: date | None, since: date | None) -> Explanation:
+    config = load_config(folder)
+    with reading(folder) as database:
+        return explanation(folder, config, database, name, as_of, since)
 
 
 def explanation(
@@ -60,6 +85,8 @@ def explanation(
     if edition.recipe.get("headline"):
         by_day = load_contributions(database, monitor.name, before.day, after.day)
         parts = [part for own in by_day.values() for part in own]
+    elif changed_settings(config, monitor, edition):
+        raise NotReadyError(_CHANGED.format(monitor.name))
     else:
         parts = _worked_out(Inputs(database, config, folder), monitor, edition, readings[first:])
     return Explanation(monitor.name, before, after, summed(parts), series_titles(database, config))
@@ -68,14 +95,22 @@ def explanation(
 def _worked_out(
     inputs: Inputs, monitor: Monitor, edition: Edition, readings: list[Reading]
 ) -> list[Contribution]:
-    if not (days := [reading.day for reading in readings[1:]]):
+    if not (days := [each.day for each in readings[1:]]):
         return []
     snapshots = inputs.snapshots(replace(monitor, is_headline=True), edition.start, days[-1])
     checkpoint = replace(edition.checkpoint(days[0]), trace=None)
     decisions = replay_block(Block(snapshots, days, checkpoint=checkpoint))
     if [decision.reading for decision in decisions] != readings[1:]:
-        raise NotReadyError(
-            f"the data or settings of {monitor.name} have changed since it was computed: "
-            "run `turnpoint run` first"
-        )
+        raise NotReadyError(_CHANGED.format(monitor.name))
     return [part for decision in decisions for part in decision.contributions]
+
+
+def explain_run(run: Run) -> None:
+    """Put in the summary what moved each headline since the run before, or on its last date."""
+    headlines = [monitor.name for monitor in run.config.in_order() if monitor.is_headline]
+    moves = moves_of_run(run.database, run.number, headlines[:MOST_HEADLINES])
+    titles = series_titles(run.database, run.config) if moves else {}
+    for name, since, in_points in moves:
+        parts = load_contributions(run.database, name, since).values()
+        if why := describe_why(chain.from_iterable(parts), titles, in_points):
+            run.summary.why[name] = f"Since {day_in_words(since)}: {why}"

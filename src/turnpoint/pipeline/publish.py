@@ -27,5 +27,7 @@ def concluded(summary: RunSummary) -> RunSummary:
     """Fail if any part failed, now that the rest is published."""
     if failures := summary.failures:
         more = f" (and {len(failures) - 1} more: see `failures` in `runs`)" if failures[1:] else ""
-        raise RunError(failures[0] + more)
+        error = RunError(failures[0] + more)
+        error.summary = summary
+        raise error
     return summary

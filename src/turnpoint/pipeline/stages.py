@@ -14,6 +14,7 @@ from turnpoint.pipeline import notify
 from turnpoint.pipeline.adjust import adjust
 from turnpoint.pipeline.destinations import Send, destinations, try_each
 from turnpoint.pipeline.detect import detect
+from turnpoint.pipeline.explain import explain_run
 from turnpoint.pipeline.fetch import Fetch, fetch
 from turnpoint.pipeline.inputs import Inputs
 from turnpoint.pipeline.plan import spans_of
@@ -78,3 +79,4 @@ def update(
     if run.command == "run":
         record_live(run.database, run.number, run.today, run.today - LIVE_WITHIN, not run.is_live)
     score(run, inputs, spans)
+    explain_run(run)

@@ -21,6 +21,7 @@ from turnpoint.errors import ConfigError, NotReadyError
 from turnpoint.pipeline.adjust import Adjustment, adjust_vintages
 from turnpoint.pipeline.inputs import Inputs
 from turnpoint.pipeline.plan import changed_settings
+from turnpoint.pipeline.status import statuses
 from turnpoint.replay.engine import Block, replay_block
 from turnpoint.replay.inputs import Input
 from turnpoint.replay.monitor import Monitor
@@ -64,7 +65,7 @@ def what_if(folder: Path, texts: Sequence[str], months: int) -> tuple[list[Row],
     config = load_config(folder)
     changes = _parsed(config, texts, months)
     with reading(folder) as database:
-        rows = [row for row in database.records("FROM status") if row["monitor"] in config.monitors]
+        rows = statuses(database, config)
         if not (last := max((row["as_of"] for row in rows if row["as_of"]), default=None)):
             raise NotReadyError("no monitor has a reading yet: run `turnpoint backfill` first")
         day, inputs = last + timedelta(days=1), Inputs(database, config, folder)

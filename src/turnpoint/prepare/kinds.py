@@ -9,6 +9,8 @@ from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.core.panel import SeriesKind
 
 FEWEST_VALUES = 6
+CHANGES_FROM_ZERO = 20
+"""A level lies more typical changes above zero than this."""
 HIGHEST_RATE = 30.0
 SURVEY_MEANS = (20.0, 130.0)
 """Diffusion indexes lie about 50, and confidence indexes about 100."""
@@ -23,14 +25,19 @@ def infer_kind(months: IntArray, values: FloatArray) -> SeriesKind:
     if len(values) < FEWEST_VALUES or np.ptp(values) == 0:
         return "level" if (values > 0).all() else "growth"
     persistence = _autocorrelation(values)
-    # A single figure below zero among levels far above it is a fault, which must not be hidden.
     low, high = np.percentile(values, [5, 95])
-    if values.min() <= 0 and low < high / 10:
+    if values.min() <= 0 and may_cross_zero(values):
         in_points = np.median(np.abs(values)) > 4 and persistence > 0.3
         return "survey" if persistence > 0.75 or in_points else "growth"
     if high < HIGHEST_RATE and low < high / 2 and persistence < 0.5:
         return "growth"
     return _kind_of_positive(months[values > 0], values[values > 0])
+
+
+def may_cross_zero(values: FloatArray) -> bool:
+    """If not, a figure of zero or less among these is a fault, which must not be hidden."""
+    low, middle, high = np.percentile(values, [5, 50, 95])
+    return bool(low < high / 10 or middle < CHANGES_FROM_ZERO * np.median(np.abs(np.diff(values))))
 
 
 def _kind_of_positive(months: IntArray, values: FloatArray) -> SeriesKind:

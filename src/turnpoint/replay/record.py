@@ -17,7 +17,7 @@ def scorecard(
 ) -> Scorecard:
     """`histories` has `vintages`, the monitor's own, and others whose calls are to be judged."""
     readings = histories["vintages"][1]
-    first = FirstReadings.of(readings, chronology)
+    first = FirstReadings.of(readings).settled(chronology, readings[-1].day)
     run_length = monitor.detector.periods_to_false_alarm(readings[-1].step)
     return Scorecard(
         chronology,

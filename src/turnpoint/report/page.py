@@ -1,107 +1,98 @@
-"""Writes `report.html`: one file that works offline."""
+"""The report as one HTML file that works offline."""
 
-import os
+import json
 from datetime import date
+from functools import cache
 from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from jinja2 import Environment, StrictUndefined
 
-from turnpoint.archive import news
-from turnpoint.archive.access import reading
 from turnpoint.archive.database import Database
-from turnpoint.report import wording
-from turnpoint.report.chart_data import monitor_chart, revision_chart
+from turnpoint.report import hindsight, wording
+from turnpoint.report.brief import Brief, brief, standouts
+from turnpoint.report.chart_data import EPOCH, monitor_charts, packed, revision_chart
+from turnpoint.report.dossier import Dossier
+from turnpoint.report.drivers import DRIVER_COLUMNS
+from turnpoint.report.overview import Overview, overview
+from turnpoint.report.timeline import Timeline
+from turnpoint.report.trust import SCORE_COLUMNS
 
-REPORT_NAME = "report.html"
-MOST_MONITOR_CHARTS = 16
 MOST_REVISION_CHARTS = 8
-MOST_EVENTS = 10
+SCRIPTS = ("data.js", "charts.js", "downloads.js", "rewind.js")
 
 
-def write_report(folder: Path) -> Path:
-    with reading(folder) as database:
-        content = _standing(database) | _changes(database) | _scores(database)
-        content["charts"] = _charts(database, content["monitors"], content["series"])
+def html_page(database: Database, dossier: Dossier) -> str:
+    """Its text is that of the dossier's day. A script puts in that of any earlier one."""
+    briefs = [brief(economy, dossier.titles) for economy in dossier.economies]
+    together = overview(database, dossier)
+    timelines: list[Timeline[Any]] = []
+
+    def slot(timeline: Timeline[Any]) -> int:
+        timelines.append(timeline)
+        return len(timelines) - 1
+
+    def data() -> str:
+        content = _charts(database, dossier, briefs, together)
+        content["slots"] = [[[_number(d) for d in t.days], t.values] for t in timelines]
+        return packed(json.dumps(content, separators=(",", ":")).encode())
+
     templates = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    templates.filters |= {
-        "day": wording.day_in_words,
-        "month": lambda day: f"{day:%B %Y}",
-        "phase": wording.phase_name,
-        "percent": wording.percent,
-        "number": lambda value, digits=0: "–" if value is None else f"{value:z.{digits}f}",
-    }
-    assets = {"style": _asset("report.css"), "script": _asset("report.js"), "plotly": _plotly()}
-    page = templates.from_string(_asset("report.html")).render(content | assets, today=date.today())
-    path, draft = folder / REPORT_NAME, folder / f".{REPORT_NAME}.{os.getpid()}"
-    try:
-        draft.write_text(page, "utf-8")
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
-    return path
-
-
-def _standing(database: Database) -> dict[str, Any]:
-    monitors = database.records(
-        "SELECT status.*, inputs FROM status JOIN store.monitors USING (monitor) ORDER BY position"
+    templates.filters |= {"day": wording.day_in_words}
+    monitors = {status["monitor"] for status in dossier.statuses}
+    return templates.from_string(_asset("report.html")).render(
+        dossier=dossier,
+        briefs=briefs,
+        overview=together,
+        standouts=standouts(briefs) if together and len(briefs) == len(together.names) else None,
+        tables=[] if dossier.is_past else hindsight.tables(database, dossier),
+        changes=[] if dossier.is_past else hindsight.last_changes(database, monitors),
+        columns={"drivers": DRIVER_COLUMNS, "scores": SCORE_COLUMNS},
+        slot=slot,
+        data=data,
+        style=_asset("report.css"),
+        script="\n".join(map(_asset, SCRIPTS)),
+        plotly=_plotly(),
     )
-    ready = [monitor for monitor in monitors if monitor["state"] == "ready"]
-    names = list(dict.fromkeys(name for monitor in monitors for name in monitor["inputs"]))
-    return {
-        "monitors": monitors,
-        "ready": ready,
-        "headline": ready[0] if ready else None,
-        "series": news.newest_releases(
-            database, names, max((m["as_of"] for m in ready), default=date.max)
-        ),
-    }
 
 
-def _changes(database: Database) -> dict[str, Any]:
-    run = news.last_run(database, with_decisions=True)
-    number = run["run"] if run else 0
-    calls, revisions = news.calls_of_run(database, number), news.revisions_of_run(database, number)
-    return {
-        "last_run": news.last_run(database),
-        "run": run,
-        "moves": news.moves_of_run(database, number),
-        "events": [
-            ("Calls", len(calls), list(map(wording.describe_call, calls[::-1][:MOST_EVENTS]))),
-            (
-                "Alarms raised, moved or withdrawn",
-                len(revisions),
-                list(map(wording.describe_revision, revisions[::-1][:MOST_EVENTS])),
-            ),
-        ],
-    }
-
-
-def _scores(database: Database) -> dict[str, Any]:
-    records = database.records("FROM scorecard_records")
-    delays = {(r["monitor"], r["record"], r["kind"]): r for r in records}
-    return {
-        "scorecard": database.records("FROM scorecard"),
-        "records": list({(r["record"], r["kind"]): r for r in reversed(records)}.values())[::-1],
-        "delays": delays,
-        "revision_costs": database.records("FROM scorecard_revisions"),
-    }
+@cache
+def _number(day: date) -> int:
+    return day.toordinal() - EPOCH
 
 
 def _charts(
-    database: Database, monitors: list[dict[str, Any]], series: list[dict[str, Any]]
+    database: Database, dossier: Dossier, briefs: list[Brief], together: Overview | None
 ) -> dict[str, Any]:
-    paths = (
-        monitor_chart(database, m["monitor"], m["detector"]) for m in monitors[:MOST_MONITOR_CHARTS]
-    )
-    revisions = (revision_chart(database, s["series_id"]) for s in series[:MOST_REVISION_CHARTS])
-    return {"monitors": list(filter(None, paths)), "revisions": list(filter(None, revisions))}
+    economies = [own.economy for own in briefs]
+    accounts = [account for economy in economies for account in economy.accounts]
+    charts = iter(monitor_charts(database, accounts, dossier.day) if accounts else ())
+    series = {s.name: s for economy in economies for s in economy.inputs}
+    shown = [] if dossier.is_past else list(series.values())[:MOST_REVISION_CHARTS]
+    revisions = (revision_chart(s, dossier.titles.get(s.name, s.name)) for s in shown)
+    return {
+        "day": str(dossier.day),
+        "economies": [
+            {"name": e.name, "source": e.source(dossier.titles)}
+            | {"monitors": [next(charts) for _ in e.accounts]}
+            for e in economies
+        ],
+        "revisions": list(filter(None, revisions)),
+        "overview": together
+        and {
+            "names": together.names,
+            "firstMonth": int(together.months[0]),
+            "heat": np.floor(100 * np.nan_to_num(together.heat, nan=-1) + 0.5).astype(int).tolist(),
+            "share": together.share.round(3).tolist(),
+        },
+    }
 
 
 def _asset(name: str) -> str:
-    return (files("turnpoint.report") / name).read_text("utf-8")
+    return (files("turnpoint.report") / "web" / name).read_text("utf-8")
 
 
 def _plotly() -> str:

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping
 
 from turnpoint.core.decision import Contribution
-from turnpoint.core.periods import first_day
+from turnpoint.report.wording import figure, number, period_in_words
 
 MOST_PARTS = 3
+LEAST_EFFECT = 0.0005
 LEAST_SHARE = 0.1
 """A part this small beside the largest is left to the table."""
 
@@ -25,11 +26,11 @@ def describe_why(
     """`in_points` says that the effects are on a probability, and not on a statistic."""
     if not (ranked := summed(parts)):
         return None
-    least = LEAST_SHARE * abs(ranked[0].effect)
+    least = max(LEAST_SHARE * abs(ranked[0].effect), LEAST_EFFECT if in_points else 0)
     return " ".join(
         f"{_subject(part, titles)} {describe_effect(part.effect, in_points)}."
         for part in ranked[:MOST_PARTS]
-        if abs(part.effect) >= least
+        if abs(part.effect) >= least or part is ranked[0]
     )
 
 
@@ -37,20 +38,9 @@ def describe_effect(effect: float, in_points: bool) -> str:
     verb = "added" if effect >= 0 else "took off"
     if not in_points:
         return f"{verb} {abs(effect):.2g}"
-    points = 100 * abs(effect)
-    if points < 0.05:
+    if abs(effect) < LEAST_EFFECT:
         return "changed next to nothing"
-    return f"{verb} {points:.1f} points" if points < 9.95 else f"{verb} {points:.0f} points"
-
-
-def period_in_words(period: int, step: int | None) -> str:
-    day = first_day(period)
-    return f"{day.year} Q{(day.month + 2) // 3}" if step == 3 else f"{day:%B %Y}"
-
-
-def figure(value: float) -> str:
-    """Enough digits to show a month's change, in thousands of jobs or in an index."""
-    return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.5g}"
+    return f"{verb} {number(100 * abs(effect), 1)} points"
 
 
 def _subject(part: Contribution, titles: Mapping[str, str]) -> str:

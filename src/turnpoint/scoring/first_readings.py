@@ -1,13 +1,14 @@
 """Each period's first reading, judged against a chronology."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from datetime import date
 from typing import Self
 
 import numpy as np
 
-from turnpoint.core.arrays import BoolArray, FloatArray
+from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
 from turnpoint.core.chronology import Chronology
 from turnpoint.core.periods import middle_months, month_of
 from turnpoint.core.reading import Reading
@@ -20,27 +21,38 @@ BAND_EDGES = (0.0, 0.1, 0.3, 0.5, 0.7, 0.9, 1.0)
 
 @dataclass(frozen=True)
 class FirstReadings:
-    """For each period whose phase is settled, the first reading in which it was the newest."""
+    """For each period, the first reading in which it was the newest."""
 
+    months: IntArray
     said: BoolArray
     probability: FloatArray
-    truth: BoolArray
 
     @classmethod
-    def of(cls, readings: Sequence[Reading], chronology: Chronology) -> Self:
+    def of(cls, readings: Sequence[Reading]) -> Self:
         firsts = {reading.period: reading for reading in reversed(readings)}
         ordered = [firsts[period] for period in sorted(firsts)]
-        months = middle_months(*np.array([(r.period, r.step) for r in ordered]).T)
-        turns, end = chronology.turns, month_of(readings[-1].day) - PENDING_MONTHS
+        return cls(
+            middle_months(*np.array([(reading.period, reading.step) for reading in ordered]).T),
+            np.array([reading.recession for reading in ordered]),
+            np.array([reading.probability for reading in ordered], dtype=float),
+        )
+
+    def settled(self, chronology: Chronology, day: date) -> "Outcomes":
+        """Those whose phase the chronology has settled, if the last decision was on `day`."""
+        turns, end = chronology.turns, month_of(day) - PENDING_MONTHS
         start = turns[0].month if turns and chronology.start is None else chronology.start
         if turns:
             end = max(end, turns[-1].month) if turns[-1].kind == "trough" else turns[-1].month
-        settled = (months >= (np.inf if start is None else start)) & (months <= end)
-        return cls(
-            np.array([reading.recession for reading in ordered])[settled],
-            np.array([reading.probability for reading in ordered], dtype=float)[settled],
-            chronology.in_recession(months[settled]),
-        )
+        rows = slice(*self.months.searchsorted([end + 1 if start is None else start, end + 1]))
+        truth = chronology.in_recession(self.months[rows])
+        return Outcomes(self.said[rows], self.probability[rows], truth)
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    said: BoolArray
+    probability: FloatArray
+    truth: BoolArray
 
     def scores(self) -> MonthScores:
         delays, false_signals = delays_and_false_signals(self.said, self.truth)
@@ -55,13 +67,16 @@ class FirstReadings:
 
     def reliability(self) -> list[Band]:
         """The bands that hold a reading."""
-        bands = []
-        for low, high in pairwise(BAND_EDGES):
-            inside = (low <= self.probability) & ((self.probability < high) | (high == 1))
-            if count := int(inside.sum()):
-                mean = float(self.probability[inside].mean())
-                bands.append(Band(low, high, count, mean, int(self.truth[inside].sum())))
-        return bands
+        return [band for band in map(self.band, BAND_EDGES[:-1]) if band.periods]
+
+    def band(self, probability: float) -> Band:
+        """The one in which `probability` lies."""
+        place = min(bisect_right(BAND_EDGES, probability), len(BAND_EDGES) - 1)
+        low, high = BAND_EDGES[place - 1 : place + 1]
+        inside = (low <= self.probability) & ((self.probability < high) | (high == 1))
+        count, total = np.count_nonzero(inside), float(self.probability[inside].sum())
+        recessions = np.count_nonzero(self.truth & inside)
+        return Band(low, high, int(count), total / (int(count) or 1), int(recessions))
 
     def _auc(self) -> float | None:
         """The chance that a recession month gets a higher probability than an expansion month."""

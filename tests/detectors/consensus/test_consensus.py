@@ -174,6 +174,12 @@ def test_one_series_of_any_kind_and_frequency_is_enough(kind, frequency):
     assert "2011-03" <= f"{trough:%Y-%m}" <= "2012-01"
 
 
+def test_a_balance_that_was_taken_for_a_level_may_fall_below_zero():
+    panel = Panel.from_pandas(balance(with_a_recession()) + 25)
+    parameters = {"direction": np.ones(1), "kind": np.zeros(1), "frequency": np.zeros(1)}
+    assert Consensus().run(panel, parameters)[0].probability[115:130].max() > 0.5
+
+
 def test_a_stated_kind_is_not_inferred():
     panel = replace(Panel.from_pandas(with_a_recession()), kinds={"s0": "survey"})
     assert Consensus().fit(panel, np.full(180, np.nan))["kind"] == 2

@@ -54,6 +54,11 @@ class Consensus(Detector):
     countercyclical: tuple[str, ...] | None = None
     """The inputs that rise in a recession. By default they are inferred from the past."""
 
+    def rule_in_words(self, recession: bool) -> str:
+        if recession:
+            return f"the probability of recession falls to {100 * self.trough_probability:g}%"
+        return f"the probability of recession reaches {100 * self.peak_probability:g}%"
+
     def fit(self, panel: Panel, labels: FloatArray) -> Parameters:
         """Each input's `kind`, `frequency` and `direction`, which is 0 if it has no vote yet."""
         if unknown := sorted(set(self.countercyclical or ()) - set(panel.names)):

@@ -9,6 +9,7 @@ from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.core.panel import Panel, SeriesKind
 from turnpoint.core.periods import month_name, period_lengths
 from turnpoint.errors import DataError
+from turnpoint.prepare.kinds import may_cross_zero
 
 LONGEST_GAP = 12
 """The change across a longer gap says nothing of any month in it."""
@@ -29,7 +30,7 @@ def monthly_figures(panel: Panel, kinds: Sequence[SeriesKind | None]) -> Panel:
             continue
         months, values = panel.months[known], panel.values[known, column]
         if kind == "level":
-            values = 100 * np.log(_positive(panel.names[column], months, values))
+            values = _in_logs(panel, panel.names[column], months, values)
         # Most series are monthly with no gap, and this is called on every decision date.
         lengths = None if months[-1] - months[0] < len(months) else period_lengths(months)
         ends = months if lengths is None else months + lengths - 1
@@ -53,10 +54,12 @@ def _spread(values: FloatArray, ends: IntArray, lengths: IntArray, is_change: bo
     return np.where(months_to_end < np.repeat(reach, spans), np.repeat(values, spans), np.nan)
 
 
-def _positive(name: str, months: IntArray, values: FloatArray) -> FloatArray:
-    if values[row := values.argmin()] <= 0:
-        raise DataError(
-            f"{name} is {values[row]:g} in {month_name(months[row])}, and this method takes "
-            f"logarithms of levels: correct the figure, or set series.{name}.kind"
-        )
-    return values
+def _in_logs(panel: Panel, name: str, months: IntArray, values: FloatArray) -> FloatArray:
+    if values[row := values.argmin()] > 0:
+        return 100 * np.log(values)
+    if name not in panel.kinds and may_cross_zero(values):
+        return values  # A balance that was taken for a level, until the next refit knows better.
+    raise DataError(
+        f"{name} is {values[row]:g} in {month_name(months[row])}, and this method takes "
+        f"logarithms of levels: correct the figure, or set series.{name}.kind"
+    )

@@ -66,6 +66,11 @@ class Dfms(Detector):
         require_levels(panel)
         require_one_frequency(panel)
 
+    def rule_in_words(self, recession: bool) -> str:
+        other = "expansion" if recession else "recession"
+        spell = " for three months running" if self.rule == "chauvet-piger" else ""
+        return f"the probability of {other} exceeds {BORDERS[self.rule]:.0%}{spell}"
+
     def fit(self, panel: Panel, labels: FloatArray) -> Parameters:
         growth = growth_rates(panel)
         _check_length(growth, panel.names)

@@ -28,6 +28,10 @@ class Sahm(Detector):
         require_kinds(panel, ["rate"], "the unemployment rate")
         require_frequency(panel, "monthly")
 
+    def rule_in_words(self, recession: bool) -> str:
+        rise = f"{'less than ' if recession else ''}{self.limit:g} points"
+        return f"three months' mean unemployment is {rise} above its low of the past year"
+
     def fit(self, panel: Panel, labels: FloatArray) -> Parameters:
         needed = MEAN_MONTHS + LOOKBACK_MONTHS
         if (count := np.isfinite(panel.values).sum()) < needed:

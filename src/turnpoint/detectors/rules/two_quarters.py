@@ -24,6 +24,9 @@ class TwoQuarters(Detector):
         require_kinds(panel, ["level", "growth"], "GDP or its growth")
         require_frequency(panel, "quarterly")
 
+    def rule_in_words(self, recession: bool) -> str:
+        return "GDP rises" if recession else "GDP falls for a second quarter in a row"
+
     def fit(self, panel: Panel, labels: FloatArray) -> Parameters:
         values = panel.values[:, 0]
         if (count := np.isfinite(values).sum()) < FEWEST_QUARTERS:

@@ -49,6 +49,10 @@ class Tpi(Detector):
     band: float = Field(default=0.3, ge=0, lt=1)
     """The phase changes when the index leaves ±`band` on the other side."""
 
+    def rule_in_words(self, recession: bool) -> str:
+        crossing = f"rises above {self.band:g}" if recession else f"falls below {-self.band:g}"
+        return f"the survey index {crossing}"
+
     def fit(self, panel: Panel, labels: FloatArray) -> Parameters:
         changes = _changes(panel)
         used = self._usable(panel, changes)

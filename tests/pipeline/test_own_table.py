@@ -1,0 +1,98 @@
+"""From a user's own table to a record: in a workspace, and in a notebook."""
+
+import tomllib
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import turnpoint
+from support.economy import INPUTS, vintages
+from support.workspaces import cyclical, rows
+from turnpoint.cli.main import main
+from turnpoint.detectors import Cusum
+from turnpoint.errors import ConfigError, NotReadyError
+
+MONTHS = pd.period_range(end=pd.Period(date.today(), "M") - 1, periods=170)
+
+
+def table():
+    level = pd.Series(cyclical(170), MONTHS)
+    return pd.DataFrame(
+        {
+            "Production, raw": (level * (1 + 0.05 * np.sin(MONTHS.month * np.pi / 6)))[:-5],
+            "Unemployment": (9 - 20 * np.log(level / 100) + 0.032 * np.arange(170)).round(1)[:-1],
+            "Climate": 400 * np.log(level).diff(5),
+            "Real GDP": level[MONTHS.month % 3 == 1][:-1],
+            "Population": level[MONTHS.month == 1],
+        }
+    ).rename_axis("period")
+
+
+def two_commands(folder, *files):
+    assert main(["init", *(f"--from={file}" for file in files), f"--dir={folder}"]) == 0
+    assert main(["backfill", "--direct", f"--dir={folder}"]) == 0
+    assert "Why it moved" in (folder / "report.html").read_text("utf-8")
+    return turnpoint.Workspace(folder)
+
+
+def test_a_table_goes_to_a_report_in_two_commands_and_the_guesses_are_shown(tmp_path, capsys):
+    table().to_csv(tmp_path / "mine.csv")
+    stored = two_commands(tmp_path / "w", tmp_path / "mine.csv")
+    config = tomllib.loads((stored.folder / "turnpoint.toml").read_text())
+    assert config["series"] == {
+        "Production, raw": {"publication_lag": 5, "seasonal": "dummies"},
+        "Unemployment": {"publication_lag": 1},
+        "Climate": {"publication_lag": 0},
+        "Real GDP": {"publication_lag": 2},
+    }
+    assert (
+        "Population: stored, but left out of the monitors, as it is yearly"
+        in capsys.readouterr().out
+    )
+    assert rows(stored, "SELECT monitor, found, chronology FROM scorecard") == [
+        (monitor, 2, "bry_boschan of Real GDP") for monitor in ("consensus", "two_quarters")
+    ]
+
+
+def test_with_no_level_to_date_it_says_why_there_is_no_scorecard(tmp_path, capsys):
+    table()[["Climate"]].to_csv(tmp_path / "mine.csv")
+    two_commands(tmp_path / "w", tmp_path / "mine.csv")
+    assert 'consensus: no scorecard, as its `chronology` is "none"' in capsys.readouterr().out
+
+
+def test_a_table_that_cannot_be_read_leaves_no_configuration(tmp_path):
+    (tmp_path / "bad.csv").write_text("no,table\nhere,at all\n")
+    assert main(["init", f"--from={tmp_path / 'bad.csv'}", f"--dir={tmp_path}"]) == 1
+    assert not (tmp_path / "turnpoint.toml").exists()
+
+
+def test_frances_balances_and_gdp_go_to_a_report_in_two_commands(data, tmp_path):
+    files = (data / "france" / name for name in ("balances-2022-12.csv", "real-gdp-2024.csv"))
+    assert rows(two_commands(tmp_path, *files), "SELECT found >= 3 FROM scorecard") == [(True,)] * 2
+
+
+def test_a_backtest_of_vintages_gives_the_rows_of_a_workspace(testland):
+    result = turnpoint.backtest(vintages(), inputs=INPUTS, chronology="nber", start="2007-01-01")
+    for view, order in (("readings", "as_of"), ("calls", "called_on")):
+        stored = testland.sql(f"FROM {view} WHERE monitor = 'consensus' ORDER BY {order}")
+        ours = getattr(result, view).drop(columns="note", errors="ignore")
+        pd.testing.assert_frame_equal(ours, stored[ours.columns], check_dtype=False)
+    stored = testland.sql("FROM scorecard LIMIT 1")[result.scorecard.columns]
+    pd.testing.assert_frame_equal(result.scorecard, stored, check_dtype=False)
+    assert result.chart.axes[0].get_legend()
+
+
+def test_a_backtest_of_a_plain_table_is_pseudo_real_time_on_its_lags():
+    result = turnpoint.backtest(pd.Series(cyclical(170), MONTHS), Cusum(arl=200), publication_lag=3)
+    first = result.readings.dropna(subset="period").iloc[0]
+    assert (first.as_of.to_period("M") - first.period.to_period("M")).n == 3
+    assert (result.scorecard.found[0], result.scorecard.timing[0]) == (2, "pseudo")
+
+
+def test_a_backtest_says_what_is_wrong():
+    with pytest.raises(ConfigError, match="no series Climat; they have"):
+        turnpoint.backtest(table(), inputs=["Climat"])
+    with pytest.raises(NotReadyError, match="needs figures for 25 months"):
+        turnpoint.backtest(table()[:20])
