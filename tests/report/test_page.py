@@ -88,8 +88,10 @@ def test_the_address_opens_a_day_with_its_path_and_the_turns_known_then(opened, 
         assert chart["x"] == list(periods)
         np.testing.assert_allclose(chart["y"], values, atol=0.02)
     assert percent(charts[1]["y"][-1]) in page.locator(".monitors figcaption").nth(1).inner_text()
-    bands = page.evaluate("document.querySelector('.monitors .chart').layout.shapes")
-    assert bands[-1]["x0"] == "2001-03-31"
+    bands = "(document.querySelector('.monitors .chart').layout.shapes ?? []).map(s => s.x0)"
+    assert page.evaluate(bands) == []
+    rewind(page, "2008-12-01")
+    assert page.evaluate(bands) == ["2007-12-31"]
 
 
 def test_the_headline_never_contradicts_its_number(opened, report, testland):

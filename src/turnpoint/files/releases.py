@@ -70,6 +70,8 @@ def by_validity(
     positions, period = positions[order], period[order]
     starts, ends = releases.at(positions), last_days.at(positions)
     ends[ends == last_days.days[-1]] = FOR_EVER  # The end of a download's window is no end.
+    # ALFRED's form keeps the ends that follow its last vintage, without the rows that begin there.
+    ends[ends >= releases.days[-1]] = FOR_EVER
     if (ends < starts).any():
         row = histories.rows[positions[np.argmax(ends < starts)]]
         raise histories.grid.fault(row, "the real-time period ends before it starts")
