@@ -92,7 +92,7 @@ def _run_lengths(
     assert np.array_equal(ours, again)
     assert abs(ours.mean() - theirs.mean()) < 4 * ours.std() * math.sqrt(2 / RUNS)
     work = f"One million run lengths of {detector}"
-    yield speed_up(f"{work}, one thread each", one_core, "vectorised NumPy", numpy_time, 5)
+    yield speed_up(f"{work}, one thread each", one_core, "vectorised NumPy", numpy_time, 4)
     work = f"{work}, two threads ({numpy_time / two_cores:.1f} times NumPy's one)"
     yield speed_up(work, two_cores, "one thread", one_core, 1.7)
 

@@ -131,7 +131,7 @@ def test_a_run_fetches_new_files_goes_on_past_a_bad_one_and_leaves_an_artifact(t
     assert (tmp_path / "report.html").exists()
 
 
-def test_the_demo_replays_the_sample_as_pseudo_real_time(tmp_path, prefect):
+def test_the_demo_replays_the_sample_as_pseudo_real_time(tmp_path):
     demo = command(tmp_path, "demo")
     assert (demo.returncode, demo.stderr) == (0, "")
     assert "pseudo real time" in demo.stdout
@@ -142,7 +142,7 @@ def test_the_demo_replays_the_sample_as_pseudo_real_time(tmp_path, prefect):
         load_config(Workspace.init("us", tmp_path).folder).monitors
     )
     assert set(scorecard.timing) == {"pseudo"}
-    assert "Pseudo real time" in (tmp_path / "demo/report.html").read_text("utf-8")
+    assert "is pseudo real time" in (tmp_path / "demo/report.html").read_text("utf-8")
     assert (scorecard.found >= 4).all()
     assert set(scorecard.first_as_of) == {"1979-01-31"}
     assert "a workspace of your own" in command(tmp_path, "demo", "--dir", ".").stderr

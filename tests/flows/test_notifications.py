@@ -88,7 +88,7 @@ def test_a_destination_that_cannot_work_fails_a_run_that_has_no_news(tmp_path, s
 def test_a_test_message_goes_to_each_destination_and_each_is_reported_on(tmp_path, inbox, capsys):
     workspace(tmp_path, f'[notify]\nurls = ["{inbox.url}/down", "{inbox.url}/up"]')
     inbox.refusing.add("/down")
-    assert main(["notify", "--test", "--folder", str(tmp_path)]) == 1
+    assert main(["notify", "--test", "--dir", str(tmp_path)]) == 1
     first, second = capsys.readouterr().out.splitlines()
     assert first.startswith("Destination 1: not delivered")
     assert second == "Destination 2: delivered"
@@ -133,6 +133,7 @@ def test_a_run_that_cannot_open_its_archive_still_tells_someone(tmp_path, inbox)
 
 def test_a_report_that_cannot_be_written_fails_the_run_but_loses_no_call(tmp_path, inbox):
     stored = rising(tmp_path, f'urls = ["{inbox.url}/"]')
+    (tmp_path / "report.html").unlink()
     (tmp_path / "report.html").mkdir()
     with pytest.raises(RunError, match="report: IsADirectoryError"):
         stored.run(offline=True)

@@ -52,30 +52,64 @@ def _opened_or_copied(path: Path) -> Iterator[Database]:
 
 
 @contextmanager
-def writing(folder: Path, tell: Callable[[str], None] = lambda text: None) -> Iterator[Database]:
-    """The archive, created or migrated as needed, and published if the block ends without error."""
+def writing(
+    folder: Path, tell: Callable[[str], None] = lambda text: None, job: str | None = None
+) -> Iterator[Database]:
+    """The archive, created or migrated as needed, and published if the block ends without error.
+
+    If the block is killed, the next one with the same `job` goes on from its last commit.
+    """
     published = folder / ARCHIVE_NAME
     private = folder / PRIVATE_FOLDER
     draft, finished = private / "draft.duckdb", private / "finished.duckdb"
     try:
         with only_writer(folder, tell):
+            # A finished file is left over only if its rename was refused or cut short.
+            base = finished if finished.exists() else published
+            label = (
+                job and f"{job} {base.exists() and (base.stat().st_size, base.stat().st_mtime_ns)}"
+            )
+            if resumes := _is_draft_of(draft, label):
+                tell("Going on from the monitors that an interrupted backfill had finished")
             try:
-                _discard(draft)
-                # A finished file is left over only if its rename was refused or cut short.
-                base = finished if finished.exists() else published
-                if base.exists():
-                    shutil.copy(base, draft)
+                if not resumes:
+                    _discard(draft)
+                    if base.exists():
+                        shutil.copy(base, draft)
                 with attached(draft, read_only=False, copy_of=base) as database:
-                    upgrade(database, format_version(database, base) if base.exists() else 0)
+                    upgrade(
+                        database, format_version(database, base) if resumes or base.exists() else 0
+                    )
+                    if label and not resumes:
+                        _flush(draft)
+                        _label_of(draft).write_text(label)
                     yield database
                     database.execute("CHECKPOINT")
                 _flush(draft)
                 draft.replace(finished)
-            finally:
+            except Exception:
                 _discard(draft)
+                raise
+            finally:
+                if not (draft.exists() and _label_of(draft).exists()):
+                    _discard(draft)
             _publish(finished, published, tell)
     except OSError as error:
         raise ArchiveError(f"{published} is unchanged: {error}") from None
+
+
+def _is_draft_of(draft: Path, label: str | None) -> bool:
+    try:
+        if not draft.exists() or _label_of(draft).read_text() != label:
+            return False
+        with attached(draft, read_only=False) as database:
+            return format_version(database, draft) == FORMAT_VERSION
+    except (OSError, ArchiveError):
+        return False
+
+
+def _label_of(draft: Path) -> Path:
+    return draft.with_suffix(".job")
 
 
 @contextmanager
@@ -124,6 +158,7 @@ def _flush(path: Path) -> None:
 
 
 def _discard(draft: Path) -> None:
+    _label_of(draft).unlink(missing_ok=True)
     draft.unlink(missing_ok=True)
     _log_of(draft).unlink(missing_ok=True)
 

@@ -1,17 +1,21 @@
 """Appends decisions to an edition, each spread over the tables that hold its parts."""
 
 import io
-from collections.abc import Callable, Mapping, Sequence
+import json
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from hashlib import blake2b
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from turnpoint.archive.database import Database
 from turnpoint.archive.editions import Edition, Gist, period_day
 from turnpoint.core.arrays import FloatArray
-from turnpoint.core.decision import SIGNAL_COLUMNS, Decision
+from turnpoint.core.decision import SIGNAL_COLUMNS, Decision, Signals
 from turnpoint.core.periods import to_days
 from turnpoint.core.reading import Call
 
@@ -48,26 +52,78 @@ class Entry:
         return int.from_bytes(digest.digest(), signed=True)
 
 
-def append_decisions(
+class Appender:
+    """Gathers the new decisions of several monitors, since each insert costs milliseconds."""
+
+    def __init__(self, database: Database, run: int) -> None:
+        self._database, self._run = database, run
+        self._rows: dict[str, list[Row]] = defaultdict(list)
+        self._signals: list[pa.Table] = []
+        self._fingerprints: list[Row] = []
+
+    def __len__(self) -> int:
+        return len(self._rows["decisions"])
+
+    def add(self, edition: Edition, entries: Sequence[Entry], name_numbers: NameNumbers) -> None:
+        keys = {"monitor": edition.monitor, "edition": edition.number}
+        for table, row in _rows(edition, entries, name_numbers, self._run):
+            self._rows[table].append(row | keys)
+        if changes := {e.decision.day: s for e in entries if (s := e.decision.changed_signals)}:
+            self._signals.append(_signal_table(edition, changes))
+
+    def set_fingerprints(self, edition: Edition, fingerprints: Mapping[str, str]) -> None:
+        """Of what was public by the edition's last date."""
+        row = {"name": edition.monitor, "number": edition.number, "marks": json.dumps(fingerprints)}
+        self._fingerprints.append(row)
+
+    def write(self) -> None:
+        database = self._database
+        if saved := [row["monitor"] for row in self._rows["saved_states"]]:
+            query = "DELETE FROM store.saved_states WHERE monitor IN (SELECT unnest(?::VARCHAR[]))"
+            database.execute(query, saved)
+        for table, rows in self._rows.items():
+            database.insert_records(f"store.{table}", rows)
+        if self._signals:
+            signals = pa.concat_tables(self._signals)
+            database.insert(
+                "store.signal_changes",
+                dict(zip(signals.column_names, signals.columns, strict=True)),
+            )
+        if self._fingerprints:
+            database.execute(
+                """UPDATE store.editions SET fingerprints = marks
+                FROM (SELECT unnest(?, recursive := true))
+                WHERE monitor = name AND edition = number""",
+                self._fingerprints,
+            )
+        for gathered in (self._rows, self._signals, self._fingerprints):
+            gathered.clear()
+
+
+def _rows(
     edition: Edition, entries: Sequence[Entry], name_numbers: NameNumbers, run: int
-) -> None:
+) -> Iterator[tuple[str, Row]]:
     decisions = [entry.decision for entry in entries]
-    edition.insert("decisions", [_decision_row(entry) for entry in entries], run=run)
-    edition.insert("calls", [_dated(vars(entry.call)) for entry in entries if entry.call])
-    edition.insert("parameters", _parameter_rows(edition, decisions, name_numbers))
-    alarm_changes, revisions, contributions = [], [], []
+    yield from (("decisions", _decision_row(entry) | {"run": run}) for entry in entries)
+    yield from (("calls", _dated(vars(entry.call))) for entry in entries if entry.call)
+    yield from (("parameters", row) for row in _parameter_rows(edition, decisions, name_numbers))
     for decision in decisions:
         day = {"as_of": decision.day}
         for stands, alarms in ((False, decision.alarms_removed), (True, decision.alarms_added)):
-            alarm_changes += [_dated(a._asdict()) | day | {"stands": stands} for a in alarms]
+            yield from (
+                ("alarm_changes", _dated(a._asdict()) | day | {"stands": stands}) for a in alarms
+            )
         for revision in map(_dated, map(vars, decision.revisions)):
-            revisions.append({"as_of": revision.pop("day"), **revision})
-        contributions += [_dated(part._asdict()) | day for part in decision.contributions]
-    edition.insert("alarm_changes", alarm_changes)
-    edition.insert("alarm_revisions", revisions)
-    edition.insert("contributions", contributions)
-    _append_signals(edition, decisions)
-    _save_state(edition, decisions)
+            yield "alarm_revisions", {"as_of": revision.pop("day"), **revision}
+        yield from (
+            ("contributions", _dated(part._asdict()) | day) for part in decision.contributions
+        )
+    # The last trace takes the place of any before it.
+    for decision in reversed(decisions):
+        if decision.trace and decision.fit:
+            np.savez(blob := io.BytesIO(), **vars(decision.trace))
+            yield "saved_states", {"fitted_on": decision.fit.day, "trace": blob.getvalue()}
+            break
 
 
 def _dated(fields: Mapping[str, Any]) -> Row:
@@ -112,30 +168,15 @@ def _parameter_rows(
     return rows
 
 
-def _append_signals(edition: Edition, decisions: Sequence[Decision]) -> None:
-    changes = {d.day: d.changed_signals for d in decisions if d.changed_signals}
-    if not changes:
-        return
+def _signal_table(edition: Edition, changes: Mapping[date, Signals]) -> pa.Table:
     days = np.array(list(changes), dtype="datetime64[D]")
     table = np.concatenate([rows.values for rows in changes.values()])
     columns = {
+        "monitor": pa.repeat(edition.monitor, len(table)),
+        "edition": np.full(len(table), edition.number),
         "as_of": np.repeat(days, [len(rows.months) for rows in changes.values()]),
         "period": to_days(np.concatenate([rows.months for rows in changes.values()])),
     }
     for position, name in enumerate(SIGNAL_COLUMNS):
         columns[name] = pa.array(table[:, position], from_pandas=True)
-    edition.database.insert(
-        "store.signal_changes", columns, monitor=edition.monitor, edition=edition.number
-    )
-
-
-def _save_state(edition: Edition, decisions: Sequence[Decision]) -> None:
-    """Keep the last trace among `decisions`, in place of any before it."""
-    for decision in reversed(decisions):
-        if decision.trace and decision.fit:
-            np.savez(blob := io.BytesIO(), **vars(decision.trace))
-            query = "DELETE FROM store.saved_states WHERE monitor = ?"
-            edition.database.execute(query, edition.monitor)
-            row = {"fitted_on": decision.fit.day, "trace": blob.getvalue()}
-            edition.insert("saved_states", [row])
-            return
+    return pa.table(columns)

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import io
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from itertools import starmap
+from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from turnpoint.archive.database import Database, month_numbers
-from turnpoint.core.arrays import FloatArray
+from turnpoint.archive.histories import Histories, load_checkpoints
 from turnpoint.core.chronology import Kind
 from turnpoint.core.decision import Revision
-from turnpoint.core.fit import Checkpoint, Fit, Trace
+from turnpoint.core.fit import Checkpoint
 from turnpoint.core.periods import first_day
-from turnpoint.core.reading import Call, Reading
+from turnpoint.core.reading import Reading
 
 Gist = tuple[date, int | None, bool | None, Kind | None]
 """A decision's day, period, phase and call."""
@@ -49,31 +46,56 @@ class Edition:
     start: date = date.min
     fingerprints: dict[str, str] = field(default_factory=dict)
     last_day: date | None = None
+    ever_reached: date = date.min
+    """The last date of this edition or of any before it."""
+    group: Histories | None = None
+    """Shared with other monitors, so that one query serves them all."""
 
     @classmethod
     def current(cls, database: Database, only: str | None = None) -> dict[str, Edition]:
         rows = database.rows(
-            """SELECT monitor, edition, recipe, start, fingerprints, last_day
+            """SELECT monitor, edition, recipe, start, fingerprints, last_day, ever
             FROM store.editions SEMI JOIN store.current_editions USING (monitor, edition)
             LEFT JOIN (
                 SELECT monitor, edition, max(as_of) AS last_day FROM store.decisions
                 WHERE $1::VARCHAR IS NULL OR monitor = $1 GROUP BY ALL
-            ) USING (monitor, edition) WHERE $1::VARCHAR IS NULL OR monitor = $1""",
+            ) USING (monitor, edition) LEFT JOIN (
+                SELECT monitor, max(as_of) AS ever FROM store.decisions
+                WHERE $1::VARCHAR IS NULL OR monitor = $1 GROUP BY ALL
+            ) USING (monitor) WHERE $1::VARCHAR IS NULL OR monitor = $1""",
             only,
         )
         return {
-            name: cls(database, name, number, json.loads(recipe), start, json.loads(prints), last)
-            for name, number, recipe, start, prints, last in rows
+            name: cls(
+                database,
+                name,
+                number,
+                json.loads(recipe),
+                start,
+                json.loads(prints),
+                last,
+                ever or date.min,
+            )
+            for name, number, recipe, start, prints, last, ever in rows
         }
 
     def branch(
         self, day: date, reason: str, recipe: dict[str, Any], start: date, run: int
     ) -> Edition:
         """Begin the next edition, with a copy of this one's rows from before `day`."""
-        following = Edition(self.database, self.monitor, self.number + 1, recipe, start)
+        following = Edition(
+            self.database,
+            self.monitor,
+            self.number + 1,
+            recipe,
+            start,
+            ever_reached=self.ever_reached,
+        )
         row = {"reason": reason, "recipe": json.dumps(recipe), "start": start, "run": run}
-        branched_on = day if self.number else None
-        following.insert("editions", [row], fingerprints="{}", branched_on=branched_on)
+        row |= {"monitor": self.monitor, "edition": following.number, "fingerprints": "{}"}
+        self.database.insert_records(
+            "store.editions", [row], branched_on=day if self.number else None
+        )
         query = f"SELECT max(as_of) FROM store.decisions WHERE {_THIS} AND as_of < ?"
         if not self.number or not (kept := self._select(query, day)[0][0]):
             return following
@@ -85,58 +107,27 @@ class Edition:
             )
         return replace(following, last_day=kept)
 
-    def readings(self, before: date = date.max) -> list[Reading]:
-        rows = self._select(
-            f"""SELECT as_of, {month_numbers("first_period", "period")}, step, recession,
-                statistic, threshold, probability, {month_numbers("alarm_period", "turn")}
-            FROM store.decisions WHERE {_THIS} AND state = 'ready' AND as_of < ? ORDER BY as_of""",
-            before,
-        )
-        return [Reading(*row) for row in rows]
+    @cached_property
+    def _histories(self) -> Histories:
+        return self.group or Histories(self.database, [self.monitor])
 
-    def calls(self) -> list[Call]:
-        rows = self._select(
-            f"""SELECT kind, called_on, {month_numbers("period", "turn")}
-            FROM store.calls WHERE {_THIS} ORDER BY called_on"""
-        )
-        return [Call(*row) for row in rows]
+    def readings(self, before: date = date.max) -> list[Reading]:
+        stored = self._histories.readings[self.monitor] if self.last_day else ()
+        return [reading for reading in stored if reading.day < before]
 
     def withdrawals(self) -> list[Revision]:
-        """Withdrawn and reinstated alarms, in the order in which they were found."""
-        rows = self._select(
-            f"""SELECT as_of, kind, change, {month_numbers("old_period", "new_period")}, cause
-            FROM store.alarm_revisions WHERE {_THIS} AND change IN ('withdrawn', 'reinstated')
-            ORDER BY as_of, change DESC"""
-        )
-        return [Revision(*row) for row in rows]
+        return self._histories.withdrawals[self.monitor] if self.last_day else []
 
     def days_to_retry(self) -> list[date]:
-        query = f"SELECT as_of FROM store.decisions WHERE {_THIS} AND retry ORDER BY as_of"
-        return [day for (day,) in self._select(query)]
+        return self._histories.days_to_retry[self.monitor]
 
     def checkpoint(self, before: date = date.max) -> Checkpoint:
-        [(day, fitted_on)] = self._select(
-            f"""SELECT max(as_of), max(fitted_on) FROM store.decisions
-            WHERE {_THIS} AND state = 'ready' AND as_of < ?""",
-            before,
-        )
-        estimates: dict[date, dict[str, FloatArray]] = {}
-        for made_on, name, shape, numbers in self._select(
-            f"""SELECT fitted_on, name, shape, numbers FROM store.parameters
-            WHERE {_THIS} AND fitted_on >= ? AND fitted_on < ? ORDER BY fitted_on""",
-            fitted_on or date.min,
-            before,
-        ):
-            fit = estimates.setdefault(made_on, {})
-            if name:
-                fit[name] = np.reshape(np.array(numbers, dtype=float), shape)
-        query = f"SELECT trace FROM store.saved_states WHERE {_THIS} AND fitted_on = ?"
-        traces = (Trace(**np.load(io.BytesIO(blob))) for (blob,) in self._select(query, fitted_on))
-        return Checkpoint(day, tuple(starmap(Fit, estimates.items())), next(traces, None))
+        if self.last_day is None or before > self.last_day:
+            return self._histories.checkpoints[self.monitor]
+        return load_checkpoints(self.database, [self.monitor], before)[self.monitor]
 
     def fit_days(self) -> set[date]:
-        query = f"SELECT DISTINCT fitted_on FROM store.parameters WHERE {_THIS}"
-        return {day for (day,) in self._select(query)}
+        return set(self._histories.fit_days[self.monitor] if self.last_day else ())
 
     def stored_fingerprints(self) -> dict[date, int | None]:
         query = f"SELECT as_of, fingerprint FROM store.decisions WHERE {_THIS} ORDER BY as_of"
@@ -169,14 +160,5 @@ class Edition:
                 list(fingerprints.values()),
             )
 
-    def save_fingerprints(self, fingerprints: Mapping[str, str]) -> None:
-        query = "UPDATE store.editions SET fingerprints = $3 WHERE monitor = $1 AND edition = $2"
-        self._select(query, json.dumps(fingerprints))
-
     def _select(self, query: str, *parameters: object) -> list[tuple[Any, ...]]:
         return self.database.rows(query, self.monitor, self.number, *parameters)
-
-    def insert(self, table: str, rows: Sequence[Mapping[str, Any]], **constants: object) -> None:
-        self.database.insert_records(
-            f"store.{table}", rows, monitor=self.monitor, edition=self.number, **constants
-        )

@@ -1,11 +1,19 @@
-"""The readings and calls of many monitors at once, in their current editions."""
+"""The stored histories of many monitors at once, in their current editions."""
 
+import io
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import date
+from functools import cached_property
+from itertools import starmap
 from typing import TypeVar
 
+import numpy as np
+
 from turnpoint.archive.database import Database, month_numbers
+from turnpoint.core.arrays import FloatArray
+from turnpoint.core.decision import Revision
+from turnpoint.core.fit import Checkpoint, Fit, Trace
 from turnpoint.core.reading import Call, Reading, Stance
 
 RowT = TypeVar("RowT")
@@ -62,3 +70,76 @@ def load_stances(
         recession, call = standing.get(name, (False, None))
         stances[name].append(Stance(row[0], reading, recession, call, timing, note, months))
     return stances
+
+
+def load_withdrawals(database: Database, monitors: Sequence[str]) -> dict[str, list[Revision]]:
+    """Withdrawn and reinstated alarms, in the order in which they were found."""
+    query = f"""SELECT monitor, as_of, kind, change,
+            {month_numbers("old_period", "new_period")}, cause
+        FROM store.alarm_revisions {CURRENT} AND change IN ('withdrawn', 'reinstated')
+        ORDER BY as_of, change DESC"""
+    return by_monitor(database, Revision, query, monitors)
+
+
+def load_checkpoints(
+    database: Database, monitors: Sequence[str], before: date = date.max
+) -> dict[str, Checkpoint]:
+    ends = f"""(SELECT monitor, edition, max(as_of) FILTER (state = 'ready') AS day,
+            max(fitted_on) AS last_fit
+        FROM store.decisions {CURRENT} AND as_of < $2 GROUP BY monitor, edition)"""
+    estimates: dict[str, dict[date, dict[str, FloatArray]]] = defaultdict(dict)
+    for monitor, made_on, name, shape, numbers in database.rows(
+        f"""SELECT monitor, fitted_on, name, shape, numbers
+        FROM store.parameters JOIN {ends} USING (monitor, edition)
+        WHERE fitted_on >= coalesce(last_fit, fitted_on) AND fitted_on < $2 ORDER BY fitted_on""",
+        list(monitors),
+        before,
+    ):
+        fit = estimates[monitor].setdefault(made_on, {})
+        if name:
+            fit[name] = np.reshape(np.array(numbers, dtype=float), shape)
+    checkpoints: dict[str, Checkpoint] = defaultdict(Checkpoint)
+    for monitor, day, blob in database.rows(
+        f"""SELECT ends.monitor, day, trace FROM {ends} AS ends
+        LEFT JOIN store.saved_states AS saved
+            ON saved.monitor = ends.monitor AND saved.edition = ends.edition
+            AND fitted_on = last_fit""",
+        list(monitors),
+        before,
+    ):
+        trace = Trace(**np.load(io.BytesIO(blob))) if blob else None
+        checkpoints[monitor] = Checkpoint(
+            day, tuple(starmap(Fit, estimates[monitor].items())), trace
+        )
+    return checkpoints
+
+
+class Histories:
+    """Loads each thing for a group of monitors when the first of them needs it."""
+
+    def __init__(self, database: Database, monitors: Sequence[str]) -> None:
+        self._of = (database, monitors)
+
+    @cached_property
+    def readings(self) -> dict[str, list[Reading]]:
+        return load_readings(*self._of)
+
+    @cached_property
+    def withdrawals(self) -> dict[str, list[Revision]]:
+        return load_withdrawals(*self._of)
+
+    @cached_property
+    def checkpoints(self) -> dict[str, Checkpoint]:
+        return load_checkpoints(*self._of)
+
+    @cached_property
+    def days_to_retry(self) -> dict[str, list[date]]:
+        return self._days(f"as_of FROM store.decisions {CURRENT} AND retry ORDER BY as_of")
+
+    @cached_property
+    def fit_days(self) -> dict[str, list[date]]:
+        return self._days(f"fitted_on FROM store.parameters {CURRENT}")
+
+    def _days(self, query: str) -> dict[str, list[date]]:
+        database, monitors = self._of
+        return by_monitor(database, lambda day: day, f"SELECT DISTINCT monitor, {query}", monitors)

@@ -56,10 +56,13 @@ def upgrade(database: Database, version: int) -> None:
     pending = [text for name, text in migrations.items() if int(name[:3]) > version]
     if not pending and database.value("SELECT views FROM store.format") == digest:
         return
-    for text in (*pending, views):
+    # DuckDB cannot alter a table that the same transaction has changed, so migrations run singly.
+    for text in pending:
         database.execute(text)
-    database.execute(";".join(_comments(database, "\n".join([*migrations.values(), views]))))
-    database.execute("UPDATE store.format SET version = ?, views = ?", FORMAT_VERSION, digest)
+    with database.transaction():
+        database.execute(views)
+        database.execute(";".join(_comments(database, "\n".join([*migrations.values(), views]))))
+        database.execute("UPDATE store.format SET version = ?, views = ?", FORMAT_VERSION, digest)
 
 
 def _comments(database: Database, sql: str) -> Iterator[str]:

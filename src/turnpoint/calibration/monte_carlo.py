@@ -10,13 +10,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from turnpoint.calibration.kernels.lanes import ages_in_lanes, simulate_lanes
 from turnpoint.calibration.kernels.simulation import NEVER, Process, simulate_block
 from turnpoint.calibration.kernels.surveillance import Watch, workspace
+from turnpoint.calibration.kernels.table import LANES
 from turnpoint.calibration.target import FalseAlarmTarget
 from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.errors import ConfigError
 
 RUNS_PER_BLOCK = 5000
+FEWEST_LANES = 12
+"""With fewer blocks, running them side by side does not repay its compilation."""
 LONGEST_TARGET = 10_000
 # Run lengths have a geometric tail, so one in 10¹³ outlasts this many times their mean.
 HORIZON_IN_MEANS = 30
@@ -50,19 +54,29 @@ def simulate_alarms(
     highest = np.empty(sampling.runs)
     turn_of_run = np.broadcast_to(turns, sampling.runs)
 
-    def fill(first: int) -> None:
-        block = slice(first, first + RUNS_PER_BLOCK)
-        entropy = np.random.SeedSequence([sampling.seed, sampling.stream, first])
-        (state,) = entropy.generate_state(1, np.uint64)
-        work = workspace(len(process.history) + horizon)
-        alarms[block] = NEVER
-        taus = turn_of_run[block].astype(np.int64)
-        simulate_block(
-            watch, process, limits, taus, horizon, state, work, alarms[block], highest[block]
-        )
+    alarms[:], firsts = NEVER, np.arange(0, sampling.runs, RUNS_PER_BLOCK)
+    seeds = (np.random.SeedSequence([sampling.seed, sampling.stream, int(n)]) for n in firsts)
+    states = np.array([seed.generate_state(1, np.uint64)[0] for seed in seeds])
 
+    def fill(number: int) -> None:
+        block = slice(firsts[number], firsts[number] + RUNS_PER_BLOCK)
+        work, taus = workspace(len(process.history) + horizon), turn_of_run[block].astype(np.int64)
+        results = alarms[block], highest[block]
+        simulate_block(watch, process, limits, taus, horizon, states[number], work, *results)
+
+    def fill_side_by_side(number: int) -> None:
+        blocks = number + np.arange(LANES)
+        runs, ends = (((blocks + n) * RUNS_PER_BLOCK).clip(max=sampling.runs) for n in (0, 1))
+        design = (tuple(map(float, watch[:3])), ages, process, float(limits[0]), horizon)
+        simulate_lanes(*design, states.take(blocks, mode="clip"), runs, ends, alarms[:, 0])
+
+    ages = ages_in_lanes(watch, process)
+    fits_lanes = len(limits) == 1 and len(firsts) >= FEWEST_LANES and np.min(turns) == NEVER
     with ThreadPoolExecutor(sampling.threads) as pool:
-        list(pool.map(fill, range(0, sampling.runs, RUNS_PER_BLOCK)))
+        if ages is not None and fits_lanes:
+            list(pool.map(fill_side_by_side, range(0, len(firsts), LANES)))
+        else:
+            list(pool.map(fill, range(len(firsts))))
     return alarms, highest
 
 

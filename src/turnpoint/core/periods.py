@@ -4,6 +4,7 @@ A quarter or a year is the number of its first month.
 """
 
 from datetime import date, timedelta
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,11 +21,13 @@ def month_of(day: date) -> int:
     return month_number(day.year, day.month)
 
 
+@lru_cache(4096)
 def first_day(month: int) -> date:
     years, remainder = divmod(int(month), 12)
     return date(1970 + years, remainder + 1, 1)
 
 
+@lru_cache(4096)
 def last_day(month: int) -> date:
     return first_day(month + 1) - timedelta(days=1)
 

@@ -113,6 +113,8 @@ class Triangle:
     def between(self, start: date, end: date) -> Triangle:
         """The vintages that were the newest on some day from `start` to `end`."""
         rows = slice(max(self.row_on(start), 0), self.row_on(end) + 1)
+        if rows == slice(0, len(self.days)):
+            return self
         return Triangle(self.days[rows], self.months, self.values[rows])
 
     def is_empty_on(self, day: date) -> bool:
@@ -121,7 +123,7 @@ class Triangle:
 
     @cached_property
     def _empty_rows(self) -> list[bool]:
-        return [bool(empty) for empty in np.all(np.isnan(self.values), axis=1)]
+        return (np.count_nonzero(self.values == self.values, axis=1) == 0).tolist()
 
     @cached_property
     def digests(self) -> tuple[str, ...]:

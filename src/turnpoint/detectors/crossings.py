@@ -1,6 +1,7 @@
 """From a probability of recession to phases and dated turns."""
 
 import numpy as np
+from numba import njit
 
 from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
 from turnpoint.detectors.base import NO_TURN
@@ -11,13 +12,15 @@ def latched(down: BoolArray, up: BoolArray) -> BoolArray:
     return down[np.maximum.accumulate(np.arange(len(down)) * (down | up))]
 
 
+@njit(cache=True)
 def dated_turns(recession: BoolArray, smoothed: FloatArray) -> IntArray:
     """At each alarm, the period before the smoothed probability crossed 0.5 since the last turn."""
-    turns = np.full(len(recession), NO_TURN)
-    low = smoothed > 0.5
-    last = NO_TURN
-    for alarm in np.flatnonzero(np.diff(recession, prepend=False)):
-        old_side = np.flatnonzero(low[last + 1 : alarm] != recession[alarm])
-        if len(old_side):
-            turns[alarm] = last = last + 1 + old_side[-1]
+    turns, last = np.empty(len(recession), np.int64), NO_TURN
+    for alarm in range(len(recession)):
+        turns[alarm] = NO_TURN
+        if recession[alarm] != (alarm > 0 and recession[alarm - 1]):
+            for row in range(alarm - 1, last, -1):
+                if (smoothed[row] > 0.5) != recession[alarm]:
+                    turns[alarm] = last = row
+                    break
     return turns

@@ -1,9 +1,12 @@
 """Brings each monitor up to date: load its snapshots, plan its dates, replay them, store them."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from dataclasses import replace
+from itertools import chain, islice
 
+from turnpoint.archive.decisions import Appender
 from turnpoint.archive.editions import Edition
+from turnpoint.archive.histories import Histories
 from turnpoint.core.decision import Decision
 from turnpoint.errors import one_line
 from turnpoint.pipeline.adjust import store_codes
@@ -13,39 +16,70 @@ from turnpoint.pipeline.progress import tracked
 from turnpoint.pipeline.roll import take_roll
 from turnpoint.pipeline.run import Run
 from turnpoint.pipeline.store import store_comparison, store_history
-from turnpoint.pipeline.workers import Mapper, chunks
+from turnpoint.pipeline.workers import Mapper
 from turnpoint.replay.engine import replay_block
+from turnpoint.replay.monitor import Monitor
 
-MONITORS_IN_MEMORY = 32
+SERIES_IN_MEMORY = 100
+DECISIONS_PER_COMMIT = 250
+"""A killed backfill keeps what it has committed."""
+
+Outcomes = dict[str, tuple[str | None, bool]]
+"""For each monitor, a note and whether it failed."""
 
 
 def detect(run: Run, inputs: Inputs, spans: dict[str, Span], mapper: Mapper) -> None:
-    """Monitors go in groups, so that workers have the blocks of several at once."""
+    """Monitors go in groups, so that one query, and the workers, serve several at once."""
     editions = Edition.current(run.database)
-    outcomes: dict[str, tuple[str | None, bool]] = {}
-
-    def fail(name: str, cause: str) -> None:
-        outcomes[name] = (cause, True)
-
-    for group in chunks(list(spans), MONITORS_IN_MEMORY):
+    outcomes: Outcomes = {}
+    for group in _groups([run.config.monitors[name] for name in spans]):
+        inputs.prefetch(group)
+        histories = Histories(run.database, [monitor.name for monitor in group])
         plans: list[Plan] = []
-        inputs.prefetch(run.config.monitors[name] for name in group)
-        for name in group:
-            monitor = run.config.monitors[name]
-            with run.isolating(name, fail):
+        for monitor in group:
+            name = monitor.name
+            with run.isolating(name, lambda name, cause: outcomes.update({name: (cause, True)})):
                 snapshots = inputs.snapshots(monitor, *spans[name])
-                plan = plan_history(run, snapshots, editions.get(name), spans[name].start)
+                edition = replace(editions[name], group=histories) if name in editions else None
+                plan = plan_history(run, snapshots, edition, spans[name].start)
                 for series in snapshots.inputs if monitor.detector.codes_inputs else ():
                     store_codes(run, inputs, series, spans[name].start)
                 outcomes[name] = (plan.why_idle(run.until), False)
                 plans += filter(None, [plan, plan_comparison(run, plan)])
-        due = [plan for plan in plans if plan.days or plan.reason]
-        for plan, decisions, error in _replayed(due, mapper):
-            (store_comparison if plan.is_comparison else store_history)(run, plan, decisions)
-            if error:
-                run.fail(plan.edition.monitor, one_line(error))
-                fail(plan.edition.monitor, one_line(error))
+        _store(
+            run, _replayed([plan for plan in plans if plan.days or plan.reason], mapper), outcomes
+        )
     take_roll(run, outcomes)
+
+
+def _groups(monitors: Sequence[Monitor]) -> Iterator[list[Monitor]]:
+    group: list[Monitor] = []
+    for monitor in monitors:
+        group.append(monitor)
+        if sum(len(own.rules.inputs) for own in group) >= SERIES_IN_MEMORY:
+            yield group
+            group = []
+    yield from [group] if group else ()
+
+
+def _store(
+    run: Run, results: Iterator[tuple[Plan, list[Decision], Exception | None]], outcomes: Outcomes
+) -> None:
+    appender = Appender(run.database, run.number)
+    for first in results:
+        with run.database.transaction():
+            for plan, decisions, error in chain([first], results):
+                if plan.is_comparison:
+                    appender.write()
+                    store_comparison(run, plan, decisions)
+                else:
+                    store_history(run, plan, decisions, appender)
+                if error:
+                    run.fail(plan.edition.monitor, one_line(error))
+                    outcomes[plan.edition.monitor] = (one_line(error), True)
+                if plan.is_comparison or len(appender) >= DECISIONS_PER_COMMIT:
+                    break
+            appender.write()
 
 
 def _replayed(

@@ -59,10 +59,14 @@ class Run:
 
 @contextmanager
 def open_run(
-    folder: Path, config: Config, command: Command, until: date | None = None
+    folder: Path,
+    config: Config,
+    command: Command,
+    until: date | None = None,
+    job: str | None = None,
 ) -> Iterator[Run]:
     """Log the run and publish the archive when the block ends without error."""
-    with writing(folder, log.warning) as database:
+    with writing(folder, log.warning, job) as database:
         started, today = _now(), date.today()
         summary = RunSummary(next_run_number(database))
         last, is_live = min(until or today, today), command == "run" and until is None

@@ -6,13 +6,13 @@ from datetime import date
 from pathlib import Path
 
 from turnpoint.archive.live import record_live
-from turnpoint.config import load_config
+from turnpoint.config import CONFIG_NAME, load_config
 from turnpoint.core.message import Message
 from turnpoint.core.summary import RunSummary
 from turnpoint.errors import one_line
 from turnpoint.pipeline import notify
 from turnpoint.pipeline.adjust import adjust
-from turnpoint.pipeline.destinations import Send, destinations, try_each
+from turnpoint.pipeline.destinations import Send, destinations, short_hash, try_each
 from turnpoint.pipeline.detect import detect
 from turnpoint.pipeline.explain import explain_run
 from turnpoint.pipeline.fetch import Fetch, fetch
@@ -59,7 +59,9 @@ def backfill(
     monitors: Sequence[str],
     offline: bool,
 ) -> RunSummary:
-    with open_run(folder, load_config(folder), "backfill", end) as run:
+    config = load_config(folder)
+    job = short_hash(f"{start} {end} {list(monitors)} {(folder / CONFIG_NAME).read_bytes()!r}")
+    with open_run(folder, config, "backfill", end, job) as run:
         if not offline:
             fetch(run, tasks.fetch)
         update(run, tasks.compute, monitors, start)

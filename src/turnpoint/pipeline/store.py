@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
-from turnpoint.archive.decisions import Entry, append_decisions
+from turnpoint.archive.decisions import Appender, Entry
 from turnpoint.archive.editions import Edition
 from turnpoint.archive.scores import save_comparison
 from turnpoint.core.decision import Decision
@@ -15,21 +15,19 @@ from turnpoint.replay.alarms import Withdrawals
 from turnpoint.replay.calls import periods_reached
 
 
-def store_history(run: Run, plan: Plan, decisions: Sequence[Decision]) -> None:
+def store_history(run: Run, plan: Plan, decisions: Sequence[Decision], appender: Appender) -> None:
     """`decisions` may stop short of the plan's last date, if a worker was lost."""
     if plan.days and not decisions:
         return
     entries = _entries(run, plan, decisions)
     horizon = run.until if len(decisions) == len(plan.days) else decisions[-1].day
-    with run.database.transaction():
-        edition, first_new = _edition_for(run, plan, entries, horizon)
-        unchanged = [entry for entry in entries if entry.decision.day < first_new]
-        new = entries[len(unchanged) :]
-        edition.confirm({entry.decision.day: entry.fingerprint for entry in unchanged})
-        if new:
-            _append(run, plan, edition, new)
-        if (last := new[-1].decision.day if new else edition.last_day) and last <= horizon:
-            edition.save_fingerprints(plan.snapshots.fingerprints(last))
+    edition, first_new = _edition_for(run, plan, entries, horizon)
+    unchanged = [entry for entry in entries if entry.decision.day < first_new]
+    edition.confirm({entry.decision.day: entry.fingerprint for entry in unchanged})
+    if new := entries[len(unchanged) :]:
+        _append(run, plan, edition, new, appender)
+    if (last := new[-1].decision.day if new else edition.last_day) and last <= horizon:
+        appender.set_fingerprints(edition, plan.snapshots.fingerprints(last))
 
 
 def _entries(run: Run, plan: Plan, decisions: Sequence[Decision]) -> list[Entry]:
@@ -75,8 +73,11 @@ def _edition_for(
     return edition, first_new
 
 
-def _append(run: Run, plan: Plan, edition: Edition, entries: Sequence[Entry]) -> None:
-    earlier = edition.earlier_timings(entries[0].decision.day) if edition.number > 1 else {}
+def _append(
+    run: Run, plan: Plan, edition: Edition, entries: Sequence[Entry], appender: Appender
+) -> None:
+    is_recomputed = edition.number > 1 and entries[0].decision.day <= edition.ever_reached
+    earlier = edition.earlier_timings(entries[0].decision.day) if is_recomputed else {}
     withdrawals = Withdrawals(edition.withdrawals())
     final = []
     for entry in entries:
@@ -85,7 +86,7 @@ def _append(run: Run, plan: Plan, edition: Edition, entries: Sequence[Entry]) ->
         final.append(
             replace(entry, decision=replace(entry.decision, revisions=revisions), timing=timing)
         )
-    append_decisions(edition, final, plan.snapshots.monitor.name_numbers, run.number)
+    appender.add(edition, final, plan.snapshots.monitor.name_numbers)
     run.summary.new_decisions += len(entries)
     if failed := [e.decision for e in entries if e.decision.state in ("failed", "crashed")]:
         more = f" and {len(failed) - 1} later dates" if len(failed) > 1 else ""

@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
+from zlib import crc32
 
 import numpy as np
+from numpy.typing import NDArray
 
 from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.core.panel import SeriesKind
@@ -29,11 +32,11 @@ class Input:
         filled, notes = fill_holes(triangle)
         if publication_lag is None or not filled.days:
             return cls(name, filled, notes=notes)
-        pseudo = pseudo_vintages(filled.days[0], filled.observed(0), publication_lag)
-        return cls(name, Triangle.of(pseudo | filled.vintages()), filled.days[0], notes)
+        return cls(name, with_pseudo_vintages(filled, publication_lag), filled.days[0], notes)
 
     def between(self, start: date, end: date) -> Input:
-        return replace(self, triangle=self.triangle.between(start, end))
+        triangle = self.triangle.between(start, end)
+        return self if triangle is self.triangle else replace(self, triangle=triangle)
 
     def is_pseudo_on(self, day: date) -> bool:
         return day < self.true_from and self.triangle.row_on(day) >= 0
@@ -43,6 +46,20 @@ class Input:
         note = self.notes.get(self.triangle.days[row]) if row >= 0 else None
         return note and f"{self.name}: {note}"
 
+    @cached_property
+    def marks(self) -> list[int]:
+        """A hash of none of its vintages, of the first, of the first two, and so on."""
+        triangle, days = (
+            self.triangle,
+            np.array([d.toordinal() for d in self.triangle.days], np.int64),
+        )
+        cells = _mixed(triangle.values.view(np.uint64) + _mixed(triangle.months.astype(np.uint64)))
+        rows = cells.sum(axis=1, where=~np.isnan(triangle.values))
+        rows += _mixed((2 * days + (days < self.true_from.toordinal())).astype(np.uint64))
+        for row, day in enumerate(triangle.days if self.notes else ()):
+            rows[row : row + 1] += np.uint64(crc32(self.notes.get(day, "").encode()))
+        return [0, *_mixed(rows).cumsum().tolist()]
+
     def restated(self) -> Input:
         """The same release calendar, but with the newest vintage's values on every day."""
         values = self.triangle.values
@@ -50,20 +67,31 @@ class Input:
         return replace(self, triangle=replace(self.triangle, values=newest), notes={})
 
 
-def pseudo_vintages(first_day: date, first: Observed, lag: int) -> dict[date, Observed]:
+def _mixed(words: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """SplitMix64's finaliser, so that sums of the results change with any bit of any word."""
+    words = (words ^ (words >> 30)) * np.uint64(0xBF58476D1CE4E5B9)
+    words = (words ^ (words >> 27)) * np.uint64(0x94D049BB133111EB)
+    return (words ^ (words >> 31)).astype(np.uint64, copy=False)
+
+
+def with_pseudo_vintages(true: Triangle, lag: int) -> Triangle:
     """Cut the first true vintage at each earlier month end on which it would have grown."""
+    columns = np.flatnonzero(~np.isnan(true.values[0]))
+    months = true.months[columns]
     # Only a survey comes out with no lag, and its quarterly stretch may be of single months.
-    lengths = period_lengths(first.months) if lag else period_length(first.months)
-    release_months = first.months + lengths - 1 + lag
-    return {
-        day: Observed(first.months[:count], first.values[:count])
-        for count, month in enumerate(release_months, start=1)
-        if (day := last_day(month)) < first_day
-    }
+    released = months + (period_lengths(months) if lag else period_length(months)) - 1 + lag
+    days = [day for day in map(last_day, released.tolist()) if day < true.days[0]]
+    cuts = np.where(
+        np.arange(len(true.months)) <= columns[: len(days), None], true.values[0], np.nan
+    )
+    return Triangle((*days, *true.days), true.months, np.concatenate([cuts, true.values]))
 
 
 def fill_holes(triangle: Triangle) -> tuple[Triangle, dict[date, str]]:
     """Fill periods that a vintage dropped, short of its newest, with earlier growth rates."""
+    missing = np.isnan(triangle.values)
+    if not (missing[1:] > missing[:-1]).any():
+        return triangle, {}
     values = triangle.values.copy()
     notes = {}
     before = np.full(len(triangle.months), np.nan)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -42,10 +41,7 @@ class Snapshots:
 
     def fingerprints(self, day: date) -> dict[str, str]:
         """Of each thing that results up to `day` depend on, by a name fit for a message."""
-        prints = {
-            series.name: marks[series.triangle.row_on(day) + 1]
-            for series, marks in zip(self._series_read, self._marks, strict=True)
-        }
+        prints = {s.name: str(s.marks[s.triangle.row_on(day) + 1]) for s in self._series_read}
         if isinstance(self.reference, Chronology):
             known = self.reference.known_on(day).turns
             prints["the chronology"] = " ".join(f"{t.kind}{t.month}@{t.known_from}" for t in known)
@@ -121,11 +117,6 @@ class Snapshots:
         return {}
 
     @cached_property
-    def _marks(self) -> list[list[str]]:
-        """For each series, a hash of none of its vintages, of the first, of the first two…"""
-        return [list(_running_hashes(series)) for series in self._series_read]
-
-    @cached_property
     def _grid(self) -> tuple[IntArray, list[IntArray]]:
         months = np.unique(np.concatenate([series.triangle.months for series in self.inputs]))
         return months, [np.searchsorted(months, series.triangle.months) for series in self.inputs]
@@ -135,11 +126,3 @@ class Snapshots:
         if isinstance(self.reference, DatedSeries):
             return (*self.inputs, self.reference.series)
         return self.inputs
-
-
-def _running_hashes(series: Input) -> Iterator[str]:
-    running = blake2b(digest_size=12)
-    yield running.hexdigest()
-    for day, digest in zip(series.triangle.days, series.triangle.digests, strict=True):
-        running.update(f"{day}{digest}{day < series.true_from}{series.notes.get(day)}".encode())
-        yield running.hexdigest()

@@ -20,7 +20,7 @@ LARGEST_RATIO = 1e300
 WATCHING, STATISTIC, SIGNAL, EVIDENCE, LAST_ZERO, STATE = range(6)
 
 
-@njit(cache=True)
+@njit(cache=True, forceinline=True)
 def cusum_update(s: float, x: float, shift: float) -> float:
     """Page's (1954) S_t = max(0, S_{t−1} + m x_t − m²/2), with m = `shift`."""
     return max(0.0, s + shift * (x - shift / 2))

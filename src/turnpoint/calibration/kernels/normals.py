@@ -10,7 +10,9 @@ import math
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
+from turnpoint.calibration.kernels.table import LANES, put
 from turnpoint.core.arrays import FloatArray
 
 _LAYERS = 256
@@ -43,11 +45,16 @@ def _next_bits(state: np.uint64) -> tuple[np.uint64, np.uint64]:
 
 
 @njit(cache=True, forceinline=True)
-def _point(state: np.uint64) -> tuple[np.uint64, np.uint64, float]:
+def _layer_and_position(state: np.uint64) -> tuple[np.uint64, np.uint64, float]:
     """A layer from the low bits, and a signed position across it from the high ones."""
     state, bits = _next_bits(state)
-    layer = bits & np.uint64(_LAYERS - 1)
-    return state, layer, (np.int64(bits) >> 11) * 2.0**-52 * _WIDTHS[layer]
+    return state, bits & np.uint64(_LAYERS - 1), (np.int64(bits) >> 11) * 2.0**-52
+
+
+@njit(cache=True, forceinline=True)
+def _point(state: np.uint64) -> tuple[np.uint64, np.uint64, float]:
+    state, layer, position = _layer_and_position(state)
+    return state, layer, position * _WIDTHS[layer]
 
 
 @njit(cache=True)
@@ -59,6 +66,22 @@ def fill_normals(state: np.uint64, draws: FloatArray) -> np.uint64:
             state, z = _at_the_edge(state, layer, z)
         draws[i] = z
     return state
+
+
+@njit(cache=True)
+def fill_lanes(states: NDArray[np.uint64], draws: FloatArray) -> None:
+    """`fill_normals` for `LANES` streams at once: row i of the flat `draws` has each one's i-th."""
+    own, layers, positions = states.copy(), np.empty(LANES, np.uint64), np.empty(LANES)
+    for row in range(len(draws) // LANES):
+        # The bits of all lanes come at once, and only the look-up in the table goes one by one.
+        for lane in range(LANES):
+            own[lane], layers[lane], positions[lane] = _layer_and_position(own[lane])
+        for lane in range(LANES):
+            z = positions[lane] * _WIDTHS[layers[lane]]
+            if abs(z) >= _WIDTHS[layers[lane] + np.uint64(1)]:
+                own[lane], z = _at_the_edge(own[lane], layers[lane], z)
+            put(draws, row, lane, z)
+    states[:] = own
 
 
 @njit(cache=True)

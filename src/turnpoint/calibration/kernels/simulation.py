@@ -12,7 +12,7 @@ from turnpoint.core.arrays import FloatArray, IntArray
 
 NEVER = 2**40
 """The time of a turn, or of an alarm, that does not come."""
-_DRAWS = 1024
+DRAWS = 1024
 
 
 class Process(NamedTuple):
@@ -50,7 +50,7 @@ def simulate_block(
     `limits`, if there is one. With no limits, `highest[run]` gets the largest statistic instead.
     """
     rise, steps, before, noise, walk, start_error, history = process
-    lead_in, draws, left = len(history), np.empty(_DRAWS), 0
+    lead_in, draws, left = len(history), np.empty(DRAWS), 0
     first_shock = math.hypot(start_error, walk)
     for run in range(len(turns)):
         drift, mean, steps_from = 0.0, 0.0, turns[run] - before
@@ -62,7 +62,7 @@ def simulate_block(
             else:
                 mean += rise if t < steps_from else steps[min(t - steps_from, len(steps) - 1)]
             if left < 2:
-                state, left = fill_normals(state, draws), _DRAWS
+                state, left = fill_normals(state, draws), DRAWS
             if shock:
                 left -= 1
                 drift, shock = drift + shock * draws[np.uint64(left)], walk

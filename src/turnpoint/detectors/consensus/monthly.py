@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -24,26 +25,36 @@ def monthly_figures(panel: Panel, kinds: Sequence[SeriesKind | None]) -> Panel:
     first = int(panel.months[0])
     table = np.full((panel.months[-1] - first + LONGEST_GAP, len(kinds)), np.nan)
     rows = 0
-    for column, kind in enumerate(kinds):
-        known = ~np.isnan(panel.values[:, column])
-        if kind is None or not known.any():
+    for column, (name, kind) in enumerate(zip(panel.names, kinds, strict=True)):
+        if kind is None:
             continue
-        months, values = panel.months[known], panel.values[known, column]
-        if kind == "level":
-            values = _in_logs(panel, panel.names[column], months, values)
-        # Most series are monthly with no gap, and this is called on every decision date.
-        lengths = None if months[-1] - months[0] < len(months) else period_lengths(months)
-        ends = months if lengths is None else months + lengths - 1
-        if kind in ("level", "rate"):
-            middles = months if lengths is None else (months + ends) / 2
-            values = np.append(np.nan, np.diff(values) / np.diff(middles))
-        if lengths is not None:
-            values = _spread(values, ends, lengths, is_change=kind in ("level", "rate"))
-        table[months[0] - first : ends[-1] + 1 - first, column] = values
+        values = panel.values[:, column].tobytes()
+        start, figures = _figures(name, kind, name in panel.kinds, first, panel.step, values)
+        table[start : start + len(figures), column] = figures
         # A survey may be taken early in its quarter, whose other months are then still to come.
-        newest = min(ends[-1], panel.months[-1]) if kind == "survey" else ends[-1]
-        rows = max(rows, newest + 1 - first)
+        end = start + len(figures)
+        rows = max(rows, min(end, panel.months[-1] + 1 - first) if kind == "survey" else end)
     return replace(panel, months=np.arange(first, first + rows), values=table[:rows], step=1)
+
+
+@lru_cache(maxsize=256)
+def _figures(
+    name: str, kind: SeriesKind, is_stated: bool, first: int, step: int, column: bytes
+) -> tuple[int, FloatArray]:
+    """Their first row, and the figures. Most inputs are the same as on the day before."""
+    values = np.frombuffer(column)
+    if len(known := np.flatnonzero(~np.isnan(values))) == 0:
+        return 0, np.empty(0)
+    months, values = first + step * known, values[known]
+    if kind == "level":
+        values = _in_logs(name, is_stated, months, values)
+    lengths = None if months[-1] - months[0] < len(months) else period_lengths(months)
+    ends = months if lengths is None else months + lengths - 1
+    if is_change := kind in ("level", "rate"):
+        values = np.append(np.nan, np.diff(values) / np.diff((months + ends) / 2))
+    if lengths is not None:
+        values = _spread(values, ends, lengths, is_change)
+    return int(months[0] - first), values
 
 
 def _spread(values: FloatArray, ends: IntArray, lengths: IntArray, is_change: bool) -> FloatArray:
@@ -54,10 +65,10 @@ def _spread(values: FloatArray, ends: IntArray, lengths: IntArray, is_change: bo
     return np.where(months_to_end < np.repeat(reach, spans), np.repeat(values, spans), np.nan)
 
 
-def _in_logs(panel: Panel, name: str, months: IntArray, values: FloatArray) -> FloatArray:
+def _in_logs(name: str, is_stated: bool, months: IntArray, values: FloatArray) -> FloatArray:
     if values[row := values.argmin()] > 0:
         return 100 * np.log(values)
-    if name not in panel.kinds and may_cross_zero(values):
+    if not is_stated and may_cross_zero(values):
         return values  # A balance that was taken for a level, until the next refit knows better.
     raise DataError(
         f"{name} is {values[row]:g} in {month_name(months[row])}, and this method takes "

@@ -9,7 +9,7 @@ Quasi-differencing takes the errors out of the state, which is then three number
 series there are. Where lags are missing, the error is predicted from those that follow the hole.
 That is exact for a late start and a ragged end; across a gap it forgets the errors before it.
 
-Vectors and matrices are tuples, which stay in registers: a fit runs this filter a thousand times.
+Vectors and matrices are tuples, which stay in registers.
 """
 
 from math import exp, isnan, log, pi, sqrt
@@ -97,18 +97,18 @@ def _filter(
     states: FloatArray,
     first: int,
 ) -> FloatArray:
-    predictors = _error_predictors(error_ar, variances)
+    predictors = error_predictors(error_ar, variances)
     gamma, mu = (factor_ar[0], factor_ar[1]), (means[0], means[1])
     if first == 0:
         p0, p1 = (1 - stay[1]) / (2 - stay[0] - stay[1]), (1 - stay[0]) / (2 - stay[0] - stay[1])
-        given0, given1 = _stationary(gamma, mu[0]), _stationary(gamma, mu[1])
+        given0, given1 = stationary(gamma, mu[0]), stationary(gamma, mu[1])
     else:
         p0, given0 = _load(states[first - 1, 0])
         p1, given1 = _load(states[first - 1, 1])
 
     densities = np.empty(len(x) - first)
     for t in range(first, len(x)):
-        from0, from1 = _predict(given0, gamma, mu, mu[0]), _predict(given1, gamma, mu, mu[1])
+        from0, from1 = predict(given0, gamma, mu, mu[0]), predict(given1, gamma, mu, mu[1])
         constant = 0.0
         for i in range(x.shape[1]):
             if isnan(x[t, i]):
@@ -119,8 +119,8 @@ def _filter(
             for lag in range(lags):
                 y -= predictors[i, lags, lag] * x[t - 1 - lag, i]
             h = _scale(loadings[i], (1.0, -predictors[i, lags, 0], -predictors[i, lags, 1]))
-            from0 = _update(from0, y, h, predictors[i, lags, 2])
-            from1 = _update(from1, y, h, predictors[i, lags, 2])
+            from0 = update(from0, y, h, predictors[i, lags, 2])
+            from1 = update(from1, y, h, predictors[i, lags, 2])
             constant += predictors[i, lags, 3]
 
         # Hamilton's step: w_ij ∝ P(S_t−1 = i, S_t = j | x_1, …, x_t).
@@ -133,15 +133,15 @@ def _filter(
         total = w00 + w01 + w10 + w11
         densities[t - first] = log(total) - (least + constant) / 2
 
-        given0 = _collapse((from0[0], from0[2]), (from1[0], from1[2]), w10 / (w00 + w10), mu)
-        given1 = _collapse((from0[1], from0[2]), (from1[1], from1[2]), w11 / (w01 + w11), mu)
+        given0 = collapse((from0[0], from0[2]), (from1[0], from1[2]), w10 / (w00 + w10), mu)
+        given1 = collapse((from0[1], from0[2]), (from1[1], from1[2]), w11 / (w01 + w11), mu)
         p0 = _store(states[t, 0], w00 / total, w10 / total, given0)
         p1 = _store(states[t, 1], w01 / total, w11 / total, given1)
     return densities
 
 
 @njit(cache=True, error_model="numpy")
-def _error_predictors(error_ar: FloatArray, variances: FloatArray) -> FloatArray:
+def error_predictors(error_ar: FloatArray, variances: FloatArray) -> FloatArray:
     """By series and number of known lags: two coefficients, the variance v left, and ln 2πv."""
     table = np.zeros((len(variances), 3, 4))
     for i in range(len(variances)):
@@ -156,7 +156,7 @@ def _error_predictors(error_ar: FloatArray, variances: FloatArray) -> FloatArray
 
 
 @njit(cache=True, error_model="numpy")
-def _stationary(gamma: tuple[float, float], mean: float) -> Gaussian:
+def stationary(gamma: tuple[float, float], mean: float) -> Gaussian:
     """Before the first period. No series has lags yet, so the mean of f_t−1 is never used."""
     correlation = gamma[0] / (1 - gamma[1])
     v = 1 / ((1 - gamma[1] * gamma[1]) * (1 - correlation * correlation))
@@ -164,8 +164,8 @@ def _stationary(gamma: tuple[float, float], mean: float) -> Gaussian:
     return (mean, mean, 0.0), ((v, c, c), (c, v, v), (c, v, v))
 
 
-@njit(cache=True)
-def _predict(
+@njit(cache=True, forceinline=True)
+def predict(
     given: Gaussian, gamma: tuple[float, float], mu: tuple[float, float], mu_before: float
 ) -> Branch:
     mean, cov = given
@@ -181,7 +181,7 @@ def _predict(
 
 
 @njit(cache=True, error_model="numpy", forceinline=True)
-def _update(branch: Branch, y: float, h: Vector, noise: float) -> Branch:
+def update(branch: Branch, y: float, h: Vector, noise: float) -> Branch:
     """Kalman's update on the scalar y = h·(f_t, f_t−1, f_t−2) + N(0, `noise`)."""
     mean0, mean1, cov, squares0, squares1, determinant = branch
     c = _times(cov, h)
@@ -199,7 +199,7 @@ def _update(branch: Branch, y: float, h: Vector, noise: float) -> Branch:
 
 
 @njit(cache=True, forceinline=True)
-def _collapse(from0: Gaussian, from1: Gaussian, w: float, mu: tuple[float, float]) -> Gaussian:
+def collapse(from0: Gaussian, from1: Gaussian, w: float, mu: tuple[float, float]) -> Gaussian:
     """Kim's collapse: the moments of the mixture over S_t−1, with weight `w` on a recession.
 
     The two come as (f_t, f_t−1, f_t−2), and f_t−2 gives way to g_t−1 = f_t−1 − μ(S_t−1).
@@ -229,28 +229,28 @@ def _store(s: FloatArray, after_expansion: float, after_recession: float, given:
     return after_expansion + after_recession
 
 
-@njit(cache=True)
+@njit(cache=True, forceinline=True)
 def _dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@njit(cache=True)
+@njit(cache=True, forceinline=True)
 def _scale(k: float, a: Vector) -> Vector:
     return k * a[0], k * a[1], k * a[2]
 
 
-@njit(cache=True)
+@njit(cache=True, forceinline=True)
 def _add(a: Vector, k: float, b: Vector) -> Vector:
     """a + k b"""
     return a[0] + k * b[0], a[1] + k * b[1], a[2] + k * b[2]
 
 
-@njit(cache=True)
+@njit(cache=True, forceinline=True)
 def _times(m: Matrix, a: Vector) -> Vector:
     return _dot(m[0], a), _dot(m[1], a), _dot(m[2], a)
 
 
-@njit(cache=True)
+@njit(cache=True, forceinline=True)
 def _add_outer(m: Matrix, k: float, a: Vector) -> Matrix:
     """m + k a aᵀ"""
     return _add(m[0], k * a[0], a), _add(m[1], k * a[1], a), _add(m[2], k * a[2], a)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from turnpoint.core.arrays import FloatArray
-from turnpoint.detectors.dfms.kim import EXPANSION, RECESSION, FactorModel, log_densities
+from turnpoint.detectors.dfms.kim import EXPANSION, RECESSION, FactorModel
+from turnpoint.detectors.dfms.lanes import log_densities_of_all
 from turnpoint.errors import ConvergenceError
 
 STARTS = ((0.15, 2.0, 0.1), (0.35, 1.5, 0.0), (0.07, 4.0, 0.3))
@@ -65,7 +66,7 @@ def _climb(x: FloatArray, ridge: float, start: FloatArray) -> tuple[float, Float
 def _scores(x: FloatArray, ridge: float, theta: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Each period's share of the objective, and its derivatives by forward differences."""
     models = _model(theta + DIFFERENCE_STEP * np.eye(len(theta) + 1, len(theta), -1))
-    terms = np.array([log_densities(FactorModel(*one), x) for one in zip(*models, strict=True)])
+    terms = log_densities_of_all(models, x)
     terms -= ridge / (2 * len(x)) * np.square(models.factor_ar).sum(axis=1, keepdims=True)
     terms -= np.maximum(np.abs(np.diff(models.means)) - WIDEST_GAP, 0) ** 2 / len(x)
     return terms[0], (terms[1:] - terms[0]) / DIFFERENCE_STEP
