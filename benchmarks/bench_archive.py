@@ -15,11 +15,9 @@ files = pathlib.Path("files").rglob("*.csv")
 print(sum(pandas.read_csv(f, skiprows=[1], index_col=0).count().sum() for f in files))
 """
 PANDAS_READING = """
-import pathlib, time, pandas
-files, start = list(pathlib.Path("files").rglob("*.csv")), time.perf_counter()
-for file in files:
+import pathlib, pandas
+for file in pathlib.Path("files").rglob("*.csv"):
     pandas.read_csv(file)
-print(time.perf_counter() - start)
 """
 QUERY = """SELECT period::VARCHAR AS period, value FROM as_of('2008-10-31')
     WHERE series_id = 'PAYEMS' ORDER BY period"""
@@ -43,9 +41,7 @@ def measure() -> Iterator[Result]:
         assert stored == int(run(sys.executable, "-c", PANDAS, folder=folder).output)
         ours, theirs = fastest(imports), fastest(readings)
         work = "Import of the 320 FRED-MD vintages"
-        yield slow_down(f"{work}, whole process", ours.seconds, "pandas", theirs.seconds, 4)
-        inside = float(theirs.output)
-        yield slow_down(work, ours.seconds, "pandas without its start-up", inside, 4)
+        yield slow_down(work, ours.seconds, "pandas", theirs.seconds, 1.5)
         megabytes = archive.stat().st_size / 1e6
         measured = f"{ours.gigabytes:.2f} GB of memory, an archive of {megabytes:.1f} MB"
         yield Result(work, measured, "1.5 GB and 15 MB", ours.gigabytes < 1.5 and megabytes < 15)

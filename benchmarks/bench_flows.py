@@ -1,73 +1,99 @@
-"""The two flows and the demo, as whole processes."""
+"""What users wait for, as whole processes."""
 
 import shutil
-import socket
+import subprocess
 import sys
+import tarfile
 from collections.abc import Iterator
+from io import BytesIO
 from pathlib import Path
 
-from benchmarks.harness import Result, duration, real_data, slow_down, speed_up
+from benchmarks.harness import Result, SkippedError, duration, real_data, slow_down
 from benchmarks.processes import TURNPOINT, Cost, fastest, run, scratch
 from turnpoint import Workspace
-from turnpoint.flows.serving import local_server
 
+RELEASE = "c34639f"
 EMPTY_FLOW = "from prefect import flow\n@flow\ndef empty(): pass\nempty()"
 DIGEST = """SELECT (SELECT sum(hash(t)) FROM store.signal_changes t)::VARCHAR,
     (SELECT sum(hash(t)) FROM calls t)::VARCHAR,
-    (SELECT sum(hash(t)) FROM alarm_revisions t)::VARCHAR"""
+    (SELECT sum(hash(t)) FROM contributions t)::VARCHAR"""
+BACKTEST = """
+import sys, pandas, turnpoint
+data = pandas.read_csv(sys.argv[1]).pivot(index="period", columns="series_id", values="value")
+inputs = [f"FRA.{name}" for name in ("IP", "UNRATE", "BCI", "CCI", "GDP")]
+assert len(turnpoint.backtest(data[inputs], chronology="france", start="1990-01-01").calls)
+"""
 
 
 def measure() -> Iterator[Result]:
     with scratch() as folder:
         stored = Workspace.init("us", folder / "stored")
         stored.import_files(real_data("us/coincident-vintages.csv.gz"))
-        yield _cold_demo(folder)
-        run(
-            *TURNPOINT, "demo", "--dir", "warm", folder=folder
-        )  # Compiles, and starts Prefect once.
-
-        one, two = (_on_copy(stored, f"w{n}", "backfill", "--workers", n) for n in (1, 2))
-        digests = [Workspace(folder / name).sql(DIGEST) for name in ("w1", "w2")]
-        assert digests[0].equals(digests[1])
-        work = "Full us backfill, 1976 to 2026"
-        yield speed_up(f"{work}, two workers", two.seconds, "one", one.seconds, 1.6)
-        measured = f"{duration(one.seconds)}; {one.gigabytes:.2f} GB, or {two.gigabytes:.2f} on two"
-        met = one.seconds <= 300 and max(one.gigabytes, two.gigabytes) < 2
-        yield Result(work, measured, "five minutes and 2 GB", met)
-
-        with local_server(_free_port()) as url:
-            one, two = (
-                _on_copy(stored, f"s{n}", "backfill", "--workers", n, PREFECT_API_URL=url)
-                for n in (1, 2)
-            )
-        yield speed_up(
-            f"{work}, two workers, with a server running", two.seconds, "one", one.seconds, 1.6
+        direct = ("backfill", "--direct", "--workers", 2)
+        _on_copy(stored, "before", *direct, "--end", "2026-02-28")  # It also compiles.
+        ours = _on_copy(stored, "full", *direct)
+        yield from _monthly(Workspace(folder / "before"), Workspace(folder / "full"))
+        yield from _questions(folder / "full")
+        work = f"Full us backfill, --direct, two workers ({ours.gigabytes:.1f} GB)"
+        yield slow_down(work, ours.seconds, f"{RELEASE} under Prefect", _release(folder), 1 / 3)
+        empty = str(folder / "numba")
+        seconds = run(*TURNPOINT, "demo", folder=folder, NUMBA_CACHE_DIR=empty).seconds
+        yield Result(
+            "The demo, with nothing compiled", duration(seconds), "2 minutes", seconds <= 120
         )
 
-        _on_copy(stored, "before", "backfill", "--end", "2026-02-28", "--workers", 2)
-        runs, empties = [], []
-        for attempt in range(3):
-            runs.append(_on_copy(Workspace(folder / "before"), f"m{attempt}", "run"))
-            empties.append(
-                run(sys.executable, "-c", EMPTY_FLOW, folder=folder, PREFECT_LOGGING_LEVEL="ERROR")
-            )
-        assert Workspace(folder / "m0").sql(DIGEST).equals(digests[0])
-        ours, theirs = fastest(runs).seconds, fastest(empties).seconds
-        yield slow_down("A monthly run with one new vintage", ours, "an empty flow", theirs, 1.5)
+
+def _monthly(before: Workspace, full: Workspace) -> Iterator[Result]:
+    direct, flows, empties = [], [], []
+    for attempt in range(3):
+        direct.append(_on_copy(before, f"d{attempt}", "run", "--direct"))
+        flows.append(_on_copy(before, f"p{attempt}", "run"))
+        empty = (sys.executable, "-c", EMPTY_FLOW)
+        empties.append(run(*empty, folder=before.folder, PREFECT_LOGGING_LEVEL="ERROR"))
+    for name in ("d0", "p0"):
+        assert Workspace(before.folder.with_name(name)).sql(DIGEST).equals(full.sql(DIGEST))
+    alone, flow, nothing = (fastest(costs).seconds for costs in (direct, flows, empties))
+    yield slow_down("A monthly run of us, --direct", alone, "under Prefect", flow, 1 / 3)
+    yield slow_down("A monthly run of us under Prefect", flow, "an empty flow", nothing, 1.15)
 
 
-def _cold_demo(folder: Path) -> Result:
-    empty = {"NUMBA_CACHE_DIR": str(folder / "numba"), "PREFECT_HOME": str(folder / "prefect")}
-    seconds = run(*TURNPOINT, "demo", folder=folder, **empty).seconds
-    work = "The demo, with no compiled kernel and no Prefect database"
-    return Result(work, duration(seconds), "two minutes", seconds <= 120)
+def _questions(folder: Path) -> Iterator[Result]:
+    commands = {
+        "imports": (sys.executable, "-c", "import pandas, numba, duckdb"),
+        "what-if": (*TURNPOINT, "what-if", "UNRATE+=0.3", "PAYEMS-=0.2%"),
+        "explain": (*TURNPOINT, "explain"),
+        "backtest": (sys.executable, "-c", BACKTEST, real_data("world/revised.csv.gz")),
+    }
+    rounds = [[run(*command, folder=folder) for command in commands.values()] for _ in range(4)]
+    imports, *others = (fastest(list(costs)).seconds for costs in zip(*rounds, strict=True))
+    for name, seconds in zip(list(commands)[1:], others, strict=True):
+        yield slow_down(name, seconds, "importing pandas, numba and duckdb", imports, 3)
 
 
-def _on_copy(original: Workspace, name: str, *arguments: object, **environment: str) -> Cost:
+def _release(folder: Path) -> float:
+    """The seconds of its backfill on two workers, once its kernels are compiled."""
+    packed = subprocess.run(
+        ["git", "archive", RELEASE], capture_output=True, cwd=Path(__file__).parents[1]
+    )
+    if packed.returncode:
+        raise SkippedError(f"the commit {RELEASE} is not in this checkout")
+    with tarfile.open(fileobj=BytesIO(packed.stdout)) as bundle:
+        bundle.extractall(tree := folder / "release", filter="data")
+    for name in ("flows", "tasks", "sql"):
+        (tree / name).rename(tree / "src/turnpoint" / name)
+    (old := folder / "old").mkdir()
+
+    def released(*arguments: object, where: Path = old) -> Cost:
+        return run(*TURNPOINT, *arguments, folder=where, PYTHONPATH=str(tree / "src"))
+
+    released("init", "us")
+    released("import", real_data("us/coincident-vintages.csv.gz"))
+    released(
+        "backfill", "--offline", "--end", "1980-01-01", where=shutil.copytree(old, folder / "warm")
+    )
+    return released("backfill", "--offline", "--workers", 2).seconds
+
+
+def _on_copy(original: Workspace, name: str, *arguments: object) -> Cost:
     copy = shutil.copytree(original.folder, original.folder.with_name(name))
-    return run(*TURNPOINT, *arguments, "--offline", folder=copy, **environment)
-
-
-def _free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    return run(*TURNPOINT, *arguments, "--offline", folder=copy)

@@ -39,7 +39,7 @@ def speed_up(work: str, ours: float, peer: str, theirs: float, target: float) ->
 def slow_down(work: str, ours: float, peer: str, theirs: float, target: float) -> Result:
     """A result whose target is to take at most `target` times as long as `peer`."""
     measured = f"{duration(ours)}; {peer} {duration(theirs)}: {ours / theirs:.2f} times as long"
-    return Result(work, measured, f"at most {target:g} times as long", ours / theirs <= target)
+    return Result(work, measured, f"at most {target:.3g} times as long", ours / theirs <= target)
 
 
 def duration(seconds: float) -> str:

@@ -148,7 +148,7 @@ def _decision_row(entry: Entry) -> Row:
         "months_to_call": decision.months_to_call,
     }
     if decision.reading and decision.fit:
-        row |= _dated(vars(decision.reading)) | {"fitted_on": decision.fit.day}
+        row |= _dated(decision.reading._asdict()) | {"fitted_on": decision.fit.day}
         del row["day"]
     return row
 

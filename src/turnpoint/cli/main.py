@@ -1,5 +1,6 @@
 """The `turnpoint` command. Each command imports what it needs when it runs."""
 
+import gc
 import logging
 import os
 import sys
@@ -44,6 +45,8 @@ for topic in (
 def main(arguments: list[str] | None = None) -> int:
     """Errors are one line on stderr. `TURNPOINT_TRACEBACK=1` shows where one arose."""
     arguments = sys.argv[1:] if arguments is None else arguments
+    # A run makes millions of small rows, and looking for cycles among them is time lost.
+    gc.set_threshold(100_000, 50, 100)
     log = logging.getLogger("turnpoint")
     log.handlers, log.propagate = [logging.StreamHandler()], False
     if arguments[:1] != ["serve"]:

@@ -7,8 +7,7 @@ from typing import NamedTuple
 from turnpoint.core.chronology import Kind
 
 
-@dataclass(frozen=True)
-class Reading:
+class Reading(NamedTuple):
     """What a monitor said of the newest period on one decision date."""
 
     day: date

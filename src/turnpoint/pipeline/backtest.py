@@ -181,7 +181,7 @@ def _reading_row(decision: Decision) -> dict[str, object]:
     state = "failed" if decision.state == "crashed" else decision.state
     row: dict[str, object] = {"as_of": decision.day, "state": state, "note": decision.note}
     if reading := decision.reading:
-        row |= vars(reading) | {"period": _day(reading.period), "turn": _day(reading.turn)}
+        row |= reading._asdict() | {"period": _day(reading.period), "turn": _day(reading.turn)}
         row["phase"] = "recession" if reading.recession else "expansion"
     return row
 

@@ -21,7 +21,7 @@ from turnpoint.replay.engine import replay_block
 from turnpoint.replay.monitor import Monitor
 
 SERIES_IN_MEMORY = 100
-DECISIONS_PER_COMMIT = 250
+DECISIONS_PER_COMMIT = 2000
 """A killed backfill keeps what it has committed."""
 
 Outcomes = dict[str, tuple[str | None, bool]]

@@ -1,16 +1,17 @@
 """How the stages hand out work without knowing who does it."""
 
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
-from functools import partial
+from functools import lru_cache, partial
 from multiprocessing import get_context, parent_process
 from threading import Thread
 from typing import Protocol, TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 WorkT = TypeVar("WorkT")
 ResultT = TypeVar("ResultT")
@@ -71,8 +72,14 @@ def chunks(items: list[WorkT], size: int) -> list[list[WorkT]]:
 
 def on_one_thread(function: Callable[[WorkT], ResultT], work: WorkT) -> ResultT:
     """The order of a threaded sum, and so its last bit, would vary from worker to worker."""
-    with threadpool_limits(1):
+    with _thread_pools(len(sys.modules)).limit(limits=1):
         return function(work)
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules_loaded: int) -> ThreadpoolController:
+    """Looking for them takes milliseconds, and only an import can bring another."""
+    return ThreadpoolController()
 
 
 def process_pool(workers: int) -> ProcessPoolExecutor:

@@ -53,8 +53,11 @@ class Input:
             self.triangle,
             np.array([d.toordinal() for d in self.triangle.days], np.int64),
         )
-        cells = _mixed(triangle.values.view(np.uint64) + _mixed(triangle.months.astype(np.uint64)))
-        rows = cells.sum(axis=1, where=~np.isnan(triangle.values))
+        bits = triangle.values.view(np.uint64)
+        cells = ((bits ^ (bits >> 32)) + 1) * (
+            _mixed((triangle.months + 2**32).astype(np.uint64)) | 1
+        )
+        rows = (cells * (triangle.values == triangle.values)).sum(axis=1)
         rows += _mixed((2 * days + (days < self.true_from.toordinal())).astype(np.uint64))
         for row, day in enumerate(triangle.days if self.notes else ()):
             rows[row : row + 1] += np.uint64(crc32(self.notes.get(day, "").encode()))
