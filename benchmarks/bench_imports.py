@@ -25,11 +25,10 @@ def measure() -> Iterator[Result]:
         yield slow_down(
             "Import of 3,000 series", many.seconds, "as many values in 30", few.seconds, 1.5
         )
-        path = _long_file(folder, 540, 100)
-        assert 0.9 < path.stat().st_size / limits.LARGEST_FILE <= 1
+        path = _long_file(folder, limits.MAX_CELLS // (4 * 100 * len(PERIODS)), 100)
         cost = _import(path)
         measured = f"{duration(cost.seconds)}, {cost.gigabytes:.2f} GB"
-        work = f"Import of one CSV of {path.stat().st_size / 1e6:.0f} MB"
+        work = f"Import of one CSV at the limit of cells, {path.stat().st_size / 1e6:.0f} MB"
         yield Result(work, measured, "2 GB", cost.gigabytes < 2)
 
 

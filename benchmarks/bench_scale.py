@@ -89,7 +89,7 @@ def _on_dask(folder: Path, direct_seconds: float) -> Result:
     from distributed import LocalCluster
 
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:  # type: ignore[arg-type]
+    with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
         cost = run(*TURNPOINT, "backfill", "--dask", cluster.scheduler_address, folder=folder)
     measured = f"{duration(cost.seconds)}; --direct {duration(direct_seconds)}"
     return Result("The 1,000 under Prefect, on a Dask cluster of two", measured, "none", True)

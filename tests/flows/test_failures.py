@@ -1,14 +1,14 @@
 """Crashes, full disks, rival runs and analysts, with real processes."""
 
 import resource
-import signal
 import subprocess
-import sys
 from pathlib import Path
 
 import duckdb
 import pytest
 
+from support.kills import killed_copies
+from support.subscribers import Killed
 from support.workspaces import (
     DATA_VIEWS,
     TURNPOINT,
@@ -24,31 +24,13 @@ from support.workspaces import (
 )
 from turnpoint.archive.access import writing
 from turnpoint.errors import ArchiveError
+from turnpoint.pipeline import detect, stages
+from turnpoint.pipeline.workers import in_process
 
 CONFIG = """
 [monitors]
 a = { detector = "sahm", inputs = ["X"] }
 b = { detector = "sahm", inputs = ["Y"] }
-"""
-
-# Runs the command line, and sends itself SIGKILL on reaching the given step: a statement sent to
-# DuckDB, or a copy, rename or removal in the workspace. Step 0 prints how many there are.
-KILLED_AT_STEP = """
-import itertools, os, signal, sys
-from turnpoint.archive.database import Database
-from turnpoint.cli.main import main
-
-fatal, steps, execute = int(sys.argv[1]), itertools.count(1), Database.execute
-def step():
-    if next(steps) == fatal:
-        os.kill(os.getpid(), signal.SIGKILL)
-def audit(event, details):
-    if event in ("shutil.copyfile", "os.rename", "os.remove") and os.getcwd() in str(details[0]):
-        step()
-Database.execute = lambda *arguments: (step(), execute(*arguments))[1]
-sys.addaudithook(audit)
-main(sys.argv[2:])
-print(next(steps) - 1)
 """
 
 
@@ -86,21 +68,6 @@ def finished(imported, tmp_path_factory):
     return contents(stored)
 
 
-def killed_copies(original, arguments, folder, spread):
-    """Copies of `original` on which the command was killed: along the way, and as it publishes."""
-
-    def run(step):
-        copy = clone(original, folder / str(step))
-        script = [sys.executable, "-c", KILLED_AT_STEP, str(step), *map(str, arguments)]
-        return copy, subprocess.run(script, cwd=copy.folder, capture_output=True, text=True)
-
-    total = int(run(0)[1].stdout.split()[-1])
-    for step in sorted({*range(3, total, total // spread), *range(total - 5, total + 1)}):
-        copy, process = run(step)
-        assert process.returncode == -signal.SIGKILL, process.stderr
-        yield copy
-
-
 def test_an_import_killed_at_any_point_is_whole_or_absent(begun, imported, files, tmp_path):
     before, after = contents(begun, DATA_VIEWS), contents(imported, DATA_VIEWS)
     for copy in killed_copies(begun, ["import", files / "late"], tmp_path, spread=5):
@@ -109,14 +76,42 @@ def test_an_import_killed_at_any_point_is_whole_or_absent(begun, imported, files
         assert contents(copy, DATA_VIEWS) == after
 
 
-def test_a_backfill_killed_at_any_point_is_finished_by_the_next(
-    imported, finished, tmp_path, prefect
-):
+def test_a_backfill_killed_at_any_point_is_finished_by_the_next(imported, finished, tmp_path):
     before = contents(imported)
-    for copy in killed_copies(imported, ["backfill", "--offline"], tmp_path, spread=4):
+    for copy in killed_copies(imported, ["backfill", "--offline", "--direct"], tmp_path, spread=4):
         assert contents(copy) in (before, finished)
-        update(copy)
+        copy.backfill(offline=True, direct=True)
         assert contents(copy) == finished
+
+
+@pytest.mark.parametrize("between", [None, "import"])
+def test_a_killed_backfill_keeps_its_finished_monitors_unless_the_archive_moves_on(
+    imported, finished, files, tmp_path, monkeypatch, between
+):
+    stored, replayed = clone(imported, tmp_path / "w"), []
+
+    def backfill(fatal):
+        def dying(function, work):
+            for block in work:
+                if (name := block.snapshots.monitor.name) == fatal:
+                    raise Killed
+                replayed.append(name)
+                yield from in_process(function, [block])
+
+        tasks = stages.Tasks(None, dying, lambda folder: None, None)
+        stages.backfill(tasks, stored.folder, None, None, (), True)
+
+    monkeypatch.setattr(detect, "DECISIONS_PER_COMMIT", 1)
+    with pytest.raises(Killed):
+        backfill("b")
+    assert contents(stored) == contents(imported)
+    if between:
+        stored.import_files(files / "late")
+    replayed.clear()
+    backfill(None)
+    assert set(replayed) == ({"a", "b"} if between else {"b"})
+    assert contents(stored) == finished
+    assert [path.name for path in (stored.folder / ".turnpoint").glob("draft*")] == []
 
 
 @pytest.mark.parametrize("room", [-100_000, 100])
@@ -141,12 +136,14 @@ def test_a_disk_that_fills_while_copying_or_writing_loses_nothing(
     assert contents(stored, DATA_VIEWS) == contents(imported, DATA_VIEWS)
 
 
-def test_two_runs_at_once_take_turns(imported, finished, tmp_path, prefect):
+def test_two_runs_at_once_take_turns(imported, finished, tmp_path):
     stored = clone(imported, tmp_path / "w")
     with writing(stored.folder):
         runs = [
             subprocess.Popen(
-                [*TURNPOINT, job, "--offline"], cwd=stored.folder, stderr=subprocess.PIPE
+                [*TURNPOINT, job, "--offline", "--direct"],
+                cwd=stored.folder,
+                stderr=subprocess.PIPE,
             )
             for job in ("run", "backfill")
         ]
@@ -158,14 +155,14 @@ def test_two_runs_at_once_take_turns(imported, finished, tmp_path, prefect):
 
 @pytest.mark.parametrize("read_only", [True, False])
 def test_an_open_connection_neither_blocks_a_run_nor_sees_it(
-    imported, finished, tmp_path, prefect, read_only
+    imported, finished, tmp_path, read_only
 ):
     stored = clone(imported, tmp_path / "w")
     count = "SELECT count(*) FROM readings"
     with duckdb.connect(stored.folder / "archive.duckdb", read_only=read_only) as analyst:
         if not read_only:
             analyst.execute("CREATE TABLE scratch AS SELECT 1")
-        assert command(stored.folder, "backfill", "--offline").returncode == 0
+        assert command(stored.folder, "backfill", "--offline", "--direct").returncode == 0
         assert analyst.execute(count).fetchall() == [(40,)]
         assert rows(stored, count) == [(80,)]
     assert contents(stored) == finished

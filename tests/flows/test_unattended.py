@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import httpx
+import psutil
 import pytest
 
 from support.workspaces import (
@@ -144,3 +145,27 @@ def test_an_absent_scheduler_is_named(tmp_path, prefect, monkeypatch):
     monkeypatch.setattr("turnpoint.tasks.workers.CONNECT_SECONDS", 0.2)
     with pytest.raises(ConfigError, match="no scheduler answers"):
         stored(tmp_path).backfill(offline=True, dask=f"tcp://127.0.0.1:{free_port()}")
+
+
+def test_sigterm_to_the_process_group_ends_a_backfill_and_all_that_it_started(tmp_path):
+    made = stored(tmp_path / "w")
+    own_server = {k: v for k, v in os.environ.items() if k != "PREFECT_API_URL"}
+    own_server["PREFECT_HOME"] = str(tmp_path / "prefect")
+    arguments = [*TURNPOINT, "backfill", "--offline", "--workers", 2]
+    options = {"cwd": made.folder, "env": own_server, "start_new_session": True}
+    with running(arguments, **options) as backfill:
+
+        def at_work():
+            children = psutil.Process(backfill.pid).children(recursive=True)
+            return any("spawn_main" in " ".join(child.cmdline()) for child in children) and children
+
+        children = eventually(at_work)
+        os.killpg(backfill.pid, signal.SIGTERM)
+        assert backfill.wait(10) != 0
+    eventually(lambda: not any(map(is_alive, children)), seconds=5)
+    assert rows(made, "FROM readings") == []
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE

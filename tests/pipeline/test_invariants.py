@@ -178,9 +178,12 @@ def test_small_blocks_computed_backwards_from_copies_give_the_same_rows(
     assert contents(stored) == contents(baseline)
 
 
-def test_two_worker_processes_give_the_rows_of_one(baseline, fresh, prefect):
+def test_two_worker_processes_give_the_rows_of_one(baseline, fresh, request):
+    """Under Prefect on the seeded vintages, and without it on the real ones."""
+    if not (direct := request.node.callspec.params["vintages"] == "real"):
+        request.getfixturevalue("prefect")
     stored = fresh()
-    stored.backfill(offline=True, workers=2)
+    stored.backfill(offline=True, workers=2, direct=direct)
     assert contents(stored) == contents(baseline)
 
 
