@@ -1,5 +1,7 @@
 import io
 import json
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -153,3 +155,8 @@ def test_the_wheel_lists_every_package():
     source = ROOT / "src"
     found = {".".join(p.parent.relative_to(source).parts) for p in source.rglob("__init__.py")}
     assert set(listed) == found | {"turnpoint.flows", "turnpoint.tasks", "turnpoint.sql"}
+
+
+def test_the_command_starts_without_the_numerical_libraries():
+    code = "import sys, turnpoint.cli.main; assert 'numpy' not in sys.modules"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

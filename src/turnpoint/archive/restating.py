@@ -29,9 +29,9 @@ class Restated:
     def change(self, count: int, day: date) -> SeriesChange:
         """What stands on `day` now, beside what stood on it."""
         (_, old), (vintage, new) = newest_by(self.before, day), newest_by(self.after, day)
-        _, olds, news = np.intersect1d(old.months, new.months, True, return_indices=True)
-        revised = int(np.count_nonzero(old.values[olds] != new.values[news]))
-        counts = (len(new.months) - len(news), revised, len(old.months) - len(olds))
+        was, now = old.overlap(new)
+        revised = int(np.count_nonzero(was != now))
+        counts = (len(new.months) - len(now), revised, len(old.months) - len(was))
         if len(new.months) == 0:
             return SeriesChange(self.series_id, count, vintage, None, None, None, None, *counts)
         span = (frequency_name(new.months), first_day(new.months[0]), first_day(new.months[-1]))

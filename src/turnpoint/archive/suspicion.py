@@ -22,7 +22,7 @@ def oddity(old: Observed, new: Observed) -> str | None:
         return None
     if len(new.months) == 0:
         return "has no values"
-    was, now = _overlap(old, new)
+    was, now = old.overlap(new)
     if 2 * len(was) < len(old.months):
         return f"drops {len(old.months) - len(was)} of {len(old.months)} periods"
     if new.months[-1] < old.months[-1]:
@@ -36,7 +36,7 @@ def oddity_of_appended(old: Observed, part: Observed) -> str | None:
     """For a partial vintage, which must be on the base of the one that it is laid over."""
     if len(old.months) < 2 or len(part.months) == 0:
         return None
-    was, now = _overlap(old, part)
+    was, now = old.overlap(part)
     if len(was) == 0:
         low, high, first = old.values.min(), old.values.max(), part.values[0]
         if low > 0 and first > 0 and not low / OTHER_UNITS < first < high * OTHER_UNITS:
@@ -49,14 +49,6 @@ def oddity_of_appended(old: Observed, part: Observed) -> str | None:
     if is_revision.any() or (abs(now[0] - earlier) < abs(was[0] - earlier) / 2).any():
         return None
     return f"is on another base or in other units: {now[-1]:g} for {was[-1]:g}"
-
-
-def _overlap(old: Observed, new: Observed) -> tuple[FloatArray, FloatArray]:
-    count = len(old.months)
-    if np.array_equal(new.months[:count], old.months):
-        return old.values, new.values[:count]
-    _, olds, news = np.intersect1d(old.months, new.months, assume_unique=True, return_indices=True)
-    return old.values[olds], new.values[news]
 
 
 def _levels_differ(was: FloatArray, now: FloatArray) -> bool:

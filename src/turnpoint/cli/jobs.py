@@ -11,7 +11,6 @@ import typer
 import turnpoint
 from turnpoint.cli.options import Direct, Folder, Offline, day_option
 from turnpoint.cli.output import print_notices
-from turnpoint.cli.standing import print_scorecard, print_status
 from turnpoint.cli.stopping import final_sigterm
 from turnpoint.errors import RunError, SourceError
 
@@ -29,6 +28,8 @@ def run(
     folder: Folder = Path(),
 ) -> None:
     """The monthly flow: fetch, adjust, store, detect, publish, report and notify."""
+    from turnpoint.cli.standing import print_status
+
     job = partial(turnpoint.Workspace(folder).run, as_of=as_of, offline=offline, direct=direct)
     with _summarised(job):
         print_status(folder)
@@ -46,6 +47,8 @@ def backfill(
     folder: Folder = Path(),
 ) -> None:
     """Compute what each monitor would have said on every past day."""
+    from turnpoint.cli.standing import print_scorecard, print_status
+
     job = partial(
         turnpoint.Workspace(folder).backfill,
         start=start,

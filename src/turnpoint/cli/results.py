@@ -8,10 +8,6 @@ import typer
 import turnpoint
 from turnpoint.cli.formats import Format, print_records
 from turnpoint.cli.options import Folder, day_option
-from turnpoint.cli.output import print_table
-from turnpoint.cli.standing import print_readings, print_status
-from turnpoint.core.periods import parse_day
-from turnpoint.report.wording import day_in_words, figure, period_in_words, reading_level, signed
 
 AsOf = Annotated[str | None, day_option("As it stood on this day.")]
 Form = Annotated[Format, typer.Option("--format")]
@@ -23,7 +19,9 @@ commands = typer.Typer()
 def status(as_of: AsOf = None, output_format: Form = "table", folder: Folder = Path()) -> None:
     """Each monitor's reading, the headline first."""
     from turnpoint.archive.access import ARCHIVE_NAME, reading
+    from turnpoint.cli.standing import print_status
     from turnpoint.config import load_config
+    from turnpoint.core.periods import parse_day
     from turnpoint.pipeline.status import statuses
 
     config, day = load_config(folder), parse_day("as_of", as_of)
@@ -45,6 +43,8 @@ def explain(
     folder: Folder = Path(),
 ) -> None:
     """What moved a reading, by input and cause."""
+    from turnpoint.cli.standing import print_explanation
+    from turnpoint.core.periods import parse_day
     from turnpoint.pipeline import explain as explaining
 
     found = explaining.explain(
@@ -53,28 +53,7 @@ def explain(
     if output_format != "table":
         print_records(output_format, found.rows())
         return
-    ends = (f"{reading_level(r)} on {day_in_words(r.day)}" for r in (found.before, found.after))
-    print(
-        f"{found.monitor} went from {' to '.join(ends)}.",
-        found.why or "Nothing moved it.",
-        "",
-        sep="\n",
-    )
-    in_points = found.after.probability is not None
-    rows = [
-        (
-            part.series_id,
-            part.cause.replace("_", " "),
-            signed(part.effect, in_points),
-            None if part.period is None else period_in_words(part.period, part.step),
-            None if part.value is None else figure(part.value),
-        )
-        for part in found.parts
-    ]
-    total = ("total", None, signed(sum(part.effect for part in found.parts), in_points), None, None)
-    print_table(
-        ("input", "cause", "points" if in_points else "effect", "period", "figure"), [*rows, total]
-    )
+    print_explanation(found)
 
 
 @commands.command("what-if")
@@ -87,6 +66,7 @@ def what_if(
     folder: Folder = Path(),
 ) -> None:
     """Each monitor's reading if those were the inputs' next values. Nothing is stored."""
+    from turnpoint.cli.standing import print_readings
     from turnpoint.pipeline import what_if as supposing
 
     rows, whys = supposing.what_if(folder, changes, months)

@@ -1,4 +1,4 @@
-"""The monitors' readings and scores on the terminal."""
+"""The monitors' readings, their causes and their scores on the terminal."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -6,10 +6,21 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from turnpoint.cli.output import print_table
-from turnpoint.report.wording import describe_reading, number, percent, phase_name
+from turnpoint.report.wording import (
+    day_in_words,
+    describe_reading,
+    figure,
+    number,
+    percent,
+    period_in_words,
+    phase_name,
+    reading_level,
+    signed,
+)
 
 if TYPE_CHECKING:
     from turnpoint.archive.database import Database
+    from turnpoint.pipeline.explain import Explanation
 
 MOST_HEADLINES = 5
 Status = Mapping[str, Any]
@@ -107,3 +118,28 @@ def _show(database: "Database", query: str, title: str) -> None:
             for r in records
         ]
         print_table(list(records[0]), rows, title)
+
+
+def print_explanation(found: "Explanation") -> None:
+    ends = (f"{reading_level(r)} on {day_in_words(r.day)}" for r in (found.before, found.after))
+    print(
+        f"{found.monitor} went from {' to '.join(ends)}.",
+        found.why or "Nothing moved it.",
+        "",
+        sep="\n",
+    )
+    in_points = found.after.probability is not None
+    rows = [
+        (
+            part.series_id,
+            part.cause.replace("_", " "),
+            signed(part.effect, in_points),
+            None if part.period is None else period_in_words(part.period, part.step),
+            None if part.value is None else figure(part.value),
+        )
+        for part in found.parts
+    ]
+    total = ("total", None, signed(sum(part.effect for part in found.parts), in_points), None, None)
+    print_table(
+        ("input", "cause", "points" if in_points else "effect", "period", "figure"), [*rows, total]
+    )

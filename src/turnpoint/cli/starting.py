@@ -10,7 +10,6 @@ import typer
 import turnpoint
 from turnpoint.cli import reading_options as flags
 from turnpoint.cli.options import Folder
-from turnpoint.cli.standing import print_scorecard, print_status
 from turnpoint.errors import ConfigError
 
 commands = typer.Typer()
@@ -20,6 +19,7 @@ commands = typer.Typer()
 def demo(folder: Folder = Path("demo")) -> None:
     """Replay the US monitors from 1979 on an embedded sample. Needs no network."""
     from turnpoint.cli.demo import prepare_demo
+    from turnpoint.cli.standing import print_scorecard, print_status
 
     print("Replaying from 1979. The first time, this also compiles the detectors.", flush=True)
     workspace = prepare_demo(folder)

@@ -26,6 +26,13 @@ class Observed(NamedTuple):
         content = self.months.tobytes() + (self.values + 0.0).tobytes()
         return sha256(content).hexdigest()[:24]
 
+    def overlap(self, other: Observed) -> tuple[FloatArray, FloatArray]:
+        """The values of each, on the periods that both have."""
+        if np.array_equal(other.months[: (count := len(self.months))], self.months):
+            return self.values, other.values[:count]
+        _, own, theirs = np.intersect1d(self.months, other.months, True, return_indices=True)
+        return self.values[own], other.values[theirs]
+
     def under(self, newer: Observed) -> Observed:
         """With the periods of `newer` added or replaced."""
         months, rows = np.unique(np.concatenate([newer.months, self.months]), return_index=True)
