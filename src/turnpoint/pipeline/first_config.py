@@ -51,8 +51,11 @@ def first_config(vintages: Iterable[Vintage], origin: str) -> FirstConfig:
     guessed += [
         f"{name}: stored, but left out of the monitors, as {flaw}" for name, flaw in flaws.items()
     ]
+    bias = ", which favour the two-quarter rule: name a committee if there is one" * (dated == gdp)
     guessed.append(f"GDP, for the two-quarter rule: {gdp or 'none found'}")
-    guessed.append(f"Scored on turns dated from {dated}" if dated else f"No scorecard: {_NO_LEVEL}")
+    guessed.append(
+        f"Scored on turns dated from {dated}{bias}" if dated else f"No scorecard: {_NO_LEVEL}"
+    )
     return FirstConfig("\n".join(lines), guessed)
 
 

@@ -68,6 +68,7 @@ def record(accounts: Sequence[Account], verdicts: Sequence[Verdicts]) -> Timelin
         (v for a, v in zip(accounts[1:], verdicts[1:], strict=True) if _is_thumb(a) and v.days),
         None,
     )
+    thumbs_read = {name for a in accounts if _is_thumb(a) for name in a.monitor.rules.inputs}
     against = f"Against {headline.monitor.rules.chronology.in_words}"
 
     def sentences(day: date) -> str:
@@ -77,6 +78,8 @@ def record(accounts: Sequence[Account], verdicts: Sequence[Verdicts]) -> Timelin
         said = [f"{against}, it has {_tally_in_words(own)}."]
         if thumb:
             said.append(f"The two-quarter rule has {_tally_in_words(thumb.on(day) or [])}.")
+            if headline.monitor.rules.chronology.series in thumbs_read:
+                said.append("Turns dated from the GDP that it reads favour that rule.")
         if committee := _delays_in_words(*(_announced_after(own, k) for k in ("peak", "trough"))):
             said.append(f"The committee's own announcements came {committee}.")
         if not thumb and not _is_thumb(headline):
