@@ -160,7 +160,7 @@ def test_a_collapse_and_rebound_does_not_become_the_only_recession():
         (LEVELS.iloc[:1], NotReadyError, "a has 0 growth rates"),
         (LEVELS.iloc[:50], NotReadyError, "needs 60 periods"),
         (LEVELS.assign(c=np.nan), NotReadyError, "c has 0 growth rates"),
-        (LEVELS.assign(c=LEVELS.c.iloc[::3]), DataError, "b is monthly and c is quarterly"),
+        (LEVELS.assign(c=LEVELS.c.iloc[::3]), DataError, "d is monthly and c is quarterly"),
         (LEVELS.assign(b=5.0), DataError, "b is constant"),
         (LEVELS.assign(b=1.01 ** np.arange(360)), DataError, "constant rate"),
         (LEVELS.assign(b=LEVELS.b - 110), DataError, "logarithms"),
