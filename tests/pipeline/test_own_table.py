@@ -1,5 +1,6 @@
 """From a user's own table to a record: in a workspace, and in a notebook."""
 
+import re
 import tomllib
 from datetime import date
 
@@ -54,6 +55,18 @@ def test_a_table_goes_to_a_report_in_two_commands_and_the_guesses_are_shown(tmp_
     assert rows(stored, "SELECT monitor, found, chronology FROM scorecard") == [
         (monitor, 2, "bry_boschan of Real GDP") for monitor in ("consensus", "two_quarters")
     ]
+
+
+def test_the_first_briefing_says_what_last_moved_the_reading(tmp_path, capsys):
+    table()[["Unemployment", "Climate", "Real GDP"]].to_csv(tmp_path / "mine.csv")
+    stored = two_commands(tmp_path / "w", tmp_path / "mine.csv")
+    assert re.search(r"quarterly level, \d{4} Q\d to \d{4} Q\d,", capsys.readouterr().out)
+    path = stored.sql("FROM readings WHERE monitor = 'consensus' ORDER BY as_of").probability
+    *_, before, last = path.drop_duplicates()
+    parts = stored.explain()
+    assert parts.effect.sum() == pytest.approx(last - before)
+    brief = pd.read_excel(stored.report(output=tmp_path / "brief.xlsx"), engine="calamine")
+    assert parts.attrs["why"] in brief.to_csv()
 
 
 def test_with_no_level_to_date_it_says_why_there_is_no_scorecard(tmp_path, capsys):

@@ -38,7 +38,7 @@ def status(as_of: AsOf = None, output_format: Form = "table", folder: Folder = P
 def explain(
     monitor: Annotated[str | None, typer.Option(help="By default, the headline.")] = None,
     as_of: AsOf = None,
-    since: Annotated[str | None, day_option("By default, the reading before.")] = None,
+    since: Annotated[str | None, day_option("By default, the last reading that differs.")] = None,
     output_format: Form = "table",
     folder: Folder = Path(),
 ) -> None:

@@ -22,6 +22,10 @@ class Reading(NamedTuple):
     """Of the path's last alarm, which began the present phase."""
     turn: int | None
 
+    def repeats(self, before: "Reading") -> bool:
+        """Its date brought nothing new, as when a file's own day follows its pseudo history."""
+        return self._replace(day=before.day) == before
+
 
 @dataclass(frozen=True)
 class Call:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -65,7 +65,7 @@ def explanation(
     as_of: date | None = None,
     since: date | None = None,
 ) -> Explanation:
-    """From the reading that stood on `since`, by default the one before, to that of `as_of`."""
+    """From the reading that stood on `since`, by default the last that differs, to that of `as_of`."""
     if not (monitors := config.select([name]) if name else config.in_order()):
         raise ConfigError("the configuration has no monitor")
     if since and as_of and since > as_of:
@@ -78,9 +78,11 @@ def explanation(
             f"{monitor.name} has no two readings{f' by {as_of}' if as_of else ''} to compare: "
             "see `turnpoint status`"
         )
-    first = (
-        len(readings) - 2 if since is None else max(sum(r.day <= since for r in readings) - 1, 0)
-    )
+    if since is None:
+        moves = (at for at, (was, now) in enumerate(pairwise(readings)) if not now.repeats(was))
+        first = max(moves, default=0)
+    else:
+        first = max(sum(r.day <= since for r in readings) - 1, 0)
     before, after = readings[first], readings[-1]
     if edition.recipe.get("headline"):
         by_day = load_contributions(database, monitor.name, before.day, after.day)

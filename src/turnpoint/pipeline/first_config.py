@@ -11,6 +11,7 @@ from turnpoint.core.triangle import Observed
 from turnpoint.core.vintage import Vintage
 from turnpoint.errors import DataError
 from turnpoint.prepare.guessing import Guess, gdp_among, publication_lags, series_to_date
+from turnpoint.report.wording import period_in_words
 from turnpoint.scoring.committees import COMMITTEES
 
 TRUE_HISTORY = 12
@@ -67,7 +68,9 @@ def _quoted(value: object) -> str:
 
 
 def _in_words(guess: Guess, settings: Mapping[str, object]) -> str:
-    first, last = map(month_name, guess.history.months[[0, -1]])
+    ends = guess.history.months[[0, -1]]
+    is_quarterly = guess.frequency == "quarterly"
+    first, last = (period_in_words(end, 3) if is_quarterly else month_name(end) for end in ends)
     lag = settings.get("publication_lag")
     parts = [f"{guess.frequency} {guess.kind}, {first} to {last}"]
     parts.append("true vintages" if lag is None else f"publication lag {lag}")

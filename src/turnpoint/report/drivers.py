@@ -33,7 +33,7 @@ _NO_FIGURE = ("–", "–", "–")
 @dataclass(frozen=True)
 class Drivers:
     why: Timeline[str]
-    """Of the newest release."""
+    """Of the newest release that brought anything."""
     window: Timeline[str]
     """The change that the rows add up to."""
     rows: list[Timeline[Row]]
@@ -64,12 +64,11 @@ def drivers(economy: Economy, titles: Mapping[str, str]) -> Drivers:
     rows.append(Timeline((d, ("Re-estimation", "", "", "", c, "") if c else ()) for d, c in refits))
     windows = (_window(readings[start], now) for start, now in zip(starts, readings, strict=True))
     whys = (
-        _why(economy, titles, before, now)
+        (now.day, _why(economy, titles, before, now))
         for before, now in zip([None, *readings], readings, strict=False)
+        if before is None or not now.repeats(before)
     )
-    return Drivers(
-        Timeline(zip(days, whys, strict=True)), Timeline(zip(days, windows, strict=True)), rows
-    )
+    return Drivers(Timeline(whys), Timeline(zip(days, windows, strict=True)), rows)
 
 
 def _running_effects(economy: Economy, days: list[date]) -> FloatArray:
