@@ -124,6 +124,30 @@ def test_an_id_that_differs_from_a_stored_one_only_in_case_is_warned_of(stored):
     assert "only in case" in stored.import_files(saved(stored, WHOLE.rename("x"))).notices[0]
 
 
+def test_a_renamed_column_is_warned_of(stored):
+    table = pd.DataFrame({"Sales": WHOLE, "Other": WHOLE + 1})
+    assert stored.import_files(saved(stored, table)).notices == [
+        "Sales is stored apart from X, which begins with the same figures: if it was renamed, "
+        "monitors of X will not see it"
+    ]
+
+
+@pytest.mark.parametrize("append", [False, True])
+@pytest.mark.parametrize("factor", [0.1, 10])
+def test_a_slipped_decimal_point_is_warned_of_once(stored, factor, append):
+    typed = WHOLE.where(MONTHS != "2009-11", WHOLE * factor)
+    path = saved(stored, typed[-4 if append else 0 : -1])
+    (notice,) = stored.import_files(path, append=append, vintage="2009-12-05").notices
+    assert notice.startswith(f"X: 2009-11 is {typed.iloc[-2]:g} after {typed.iloc[-3]:g}")
+    later = stored.import_files(saved(stored, typed.where(MONTHS < "2009-12", WHOLE * factor)))
+    assert later.notices == []
+
+
+def test_a_series_that_often_leaps_is_not_warned_of(stored):
+    balance = pd.Series(np.resize([9.0, 0.5, 4, 1], 120), MONTHS, name="B")
+    assert stored.import_files(saved(stored, balance[:-2])).notices == []
+
+
 def test_vintages_that_do_not_overlap_crash_nothing(tmp_path):
     stored = workspace(tmp_path, '[monitors.sahm]\ndetector = "sahm"\ninputs = ["X"]')
     rates = WHOLE * 0 + np.where(np.arange(120) % 60 < 16, 4.0, 6.0)

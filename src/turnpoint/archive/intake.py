@@ -10,7 +10,7 @@ from turnpoint.archive import arrivals
 from turnpoint.archive.admission import Admission
 from turnpoint.archive.database import Database
 from turnpoint.archive.restating import Restated, newest_by, restate
-from turnpoint.archive.suspicion import oddity, oddity_of_appended
+from turnpoint.archive.suspicion import leap, oddity, oddity_of_appended
 from turnpoint.core.arrival import Arrival
 from turnpoint.core.summary import SeriesChange
 from turnpoint.core.triangle import NOTHING, Observed
@@ -72,6 +72,9 @@ class Intake:
             self.changes[name] = restated.change(count, newest.day)
             if not newest.appended:
                 self._hold_against_stored(restated, newest)
+            old, new = (newest_by(own, newest.day)[1] for own in (restated.before, restated.after))
+            if cause := leap(old, new):
+                notices.append(f"{name}: {cause}")
         self.changes[name] = replace(self.changes[name], vintages=count)
         self._days_stored[name].update(arrival.day for arrival in news)
         for day in [arrival.day for arrival in news if arrival.appended and arrival.day in odd][:1]:

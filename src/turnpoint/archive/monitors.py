@@ -30,7 +30,3 @@ def monitors_down(database: Database) -> list[tuple[str, date, str]]:
         HAVING arg_max(state, as_of) = 'failed' OR max(as_of) FILTER (state = 'ready') < max(as_of)
         ORDER BY monitor"""
     )
-
-
-def stored_series(database: Database) -> set[str]:
-    return {name for (name,) in database.rows("SELECT DISTINCT series_id FROM vintages")}

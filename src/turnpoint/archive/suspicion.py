@@ -14,6 +14,9 @@ SAME_CHANGES = {1: 0.6, 12: 0.9}
 TYPICAL_CHANGES = 3
 OTHER_UNITS = 4
 """How many times beyond all its history a level must lie, if nothing overlaps."""
+LEAP, CALM = 5, 1.5
+"""A ratio to the period before that a slipped decimal point gives, and one that a series which
+seldom leaps stays within nine times in ten. US unemployment rose 3.3 times in April 2020."""
 
 
 def oddity(old: Observed, new: Observed) -> str | None:
@@ -49,6 +52,22 @@ def oddity_of_appended(old: Observed, part: Observed) -> str | None:
     if is_revision.any() or (abs(now[0] - earlier) < abs(was[0] - earlier) / 2).any():
         return None
     return f"is on another base or in other units: {now[-1]:g} for {was[-1]:g}"
+
+
+def leap(old: Observed, new: Observed) -> str | None:
+    """A new or revised figure that looks mistyped. It may be true, so it is no oddity."""
+    if len(old.months) < FEWEST_TO_COMPARE or len(new.months) < 2 or new.values.min() <= 0:
+        return None
+    steps = np.abs(np.diff(np.log(new.values)))
+    leaps = np.flatnonzero(steps > np.log(LEAP))
+    if len(leaps) == 0 or np.quantile(steps, 0.9) > np.log(CALM):
+        return None
+    known = dict(zip(old.months.tolist(), old.values.tolist(), strict=True))
+    for at in leaps:
+        (earlier, month), (before, value) = new.months[at : at + 2], new.values[at : at + 2]
+        if (known.get(earlier), known.get(month)) != (before, value):
+            return f"{month_name(month)} is {value:g} after {before:g}: check the decimal point"
+    return None
 
 
 def _levels_differ(was: FloatArray, now: FloatArray) -> bool:

@@ -65,7 +65,7 @@ def explanation(
     as_of: date | None = None,
     since: date | None = None,
 ) -> Explanation:
-    """From the reading that stood on `since`, by default the last that differs, to that of `as_of`."""
+    """From the reading that stood on `since`, or else the last that differs, to that of `as_of`."""
     if not (monitors := config.select([name]) if name else config.in_order()):
         raise ConfigError("the configuration has no monitor")
     if since and as_of and since > as_of:

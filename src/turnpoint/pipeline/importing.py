@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from turnpoint.archive.admission import Admission
+from turnpoint.archive.database import Database
 from turnpoint.archive.intake import Intake
-from turnpoint.archive.monitors import stored_series
+from turnpoint.archive.series import stored_series, twin_series
 from turnpoint.config import load_config
 from turnpoint.core.summary import RunSummary
 from turnpoint.core.vintage import Vintage
@@ -73,7 +74,7 @@ def import_vintages(
             run.summary.failures.append(refusal)
             intake.suspects.clear()
         account_for(run, intake)
-        run.summary.notices += _namesakes(intake.changes, known)
+        run.summary.notices += _renamed(run.database, set(intake.changes), known)
         if dry_run:
             raise _DryRun
     return run.summary
@@ -91,10 +92,16 @@ def account_for(run: Run, intake: Intake) -> None:
     run.summary.notices += [*intake.suspects.values(), *intake.admission.notices]
 
 
-def _namesakes(names: Iterable[str], known: set[str]) -> list[str]:
-    folded = {name.casefold(): name for name in known}
-    return [
-        f"{name} is stored apart from {folded[name.casefold()]}, which differs only in case"
-        for name in names
-        if name not in known and name.casefold() in folded
-    ]
+def _renamed(database: Database, changed: set[str], known: set[str]) -> list[str]:
+    """A renamed column is a new series, and the monitors go on reading the old one."""
+    new, folded = changed - known, {name.casefold(): name for name in known}
+    likenesses = {
+        name: f"{twin}, which begins with the same figures: if it was renamed, monitors of {twin} "
+        "will not see it"
+        for name, twin in twin_series(database, new, known - changed)
+    } | {
+        name: f"{folded[name.casefold()]}, which differs only in case"
+        for name in new
+        if name.casefold() in folded
+    }
+    return [f"{name} is stored apart from {like}" for name, like in sorted(likenesses.items())]

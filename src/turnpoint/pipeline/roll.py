@@ -3,7 +3,8 @@
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 
-from turnpoint.archive.monitors import list_monitors, monitors_down, stored_series
+from turnpoint.archive.monitors import list_monitors, monitors_down
+from turnpoint.archive.series import stored_series
 from turnpoint.pipeline.run import Run
 from turnpoint.replay.monitor import Monitor
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from turnpoint.archive import arrivals
 from turnpoint.archive.access import reading
 from turnpoint.archive.database import Database
-from turnpoint.archive.monitors import stored_series
 from turnpoint.archive.restating import restate
+from turnpoint.archive.series import stored_series
 from turnpoint.config import load_config
 from turnpoint.core.arrival import Arrival, standing
 from turnpoint.core.summary import RunSummary

@@ -1,0 +1,26 @@
+"""Which series are stored."""
+
+from turnpoint.archive.database import Database
+
+
+def stored_series(database: Database) -> set[str]:
+    return {name for (name,) in database.rows("SELECT DISTINCT series_id FROM vintages")}
+
+
+def twin_series(database: Database, new: set[str], old: set[str]) -> list[tuple[str, str]]:
+    """Each of `new` whose first twelve figures are those of one of `old`, with that one."""
+    if not (new and old):
+        return []
+    groups = database.rows(
+        """SELECT list(series_id ORDER BY series_id) FROM (
+            SELECT series_id, min((period, value), 12) AS opening FROM observations
+            WHERE valid_to IS NULL GROUP BY series_id HAVING count(DISTINCT value) >= 12
+        ) GROUP BY opening HAVING count(*) > 1 ORDER BY 1"""
+    )
+    return [
+        (name, twin)
+        for (group,) in groups
+        if (twin := next((name for name in group if name in old), None))
+        for name in group
+        if name in new
+    ]
