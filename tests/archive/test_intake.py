@@ -191,6 +191,26 @@ def test_quarters_stored_by_their_last_month_stay_so(database):
     assert not again.suspects
 
 
+@pytest.mark.parametrize(
+    ("whole", "appended", "month", "stored_as"),
+    [
+        pytest.param([0, 1, 2, 9], [], 10, 10, id="months that span as much as quarters"),
+        pytest.param([0, 1, 2, 3], [0, 3], 4, 4, id="months, two of them revised"),
+        pytest.param([2, 5, 11], [], 12, 14, id="quarters, one of them missing"),
+        pytest.param([2, 5], [8], 9, 11, id="quarters, one of them appended"),
+        pytest.param([0, 12], [], 25, 25, id="years"),
+    ],
+)
+def test_all_stored_periods_say_whether_a_new_one_is_a_quarter(
+    database, whole, appended, month, stored_as
+):
+    store(database, vintage(JAN, dict.fromkeys(whole, 1)))
+    if appended:
+        store(database, vintage(FEB, dict.fromkeys(appended, 2)), append=True)
+    store(database, vintage(MAR, {month: 3}), append=True)
+    assert [month for month, value in as_of(database, MAR).items() if value == 3] == [stored_as]
+
+
 def test_a_month_only_vintage_fetched_in_its_month_is_dated_by_the_fetch_and_stored_once(database):
     june = vintage(date(2010, 6, 30), {0: 1}, month_only=True)
     store(database, june)

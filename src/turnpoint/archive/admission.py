@@ -25,10 +25,12 @@ class Admission:
     """They come from a publisher's service, whose reissues are dated by their arrival."""
     notices: list[str] = field(default_factory=list)
 
-    def news(self, log: Sequence[Arrival], vintages: Sequence[Vintage]) -> list[Arrival]:
+    def news(
+        self, log: Sequence[Arrival], vintages: Sequence[Vintage], quarter_dating: int | None
+    ) -> list[Arrival]:
+        """`quarter_dating` is the month, 0 to 2, that dates the quarters of a quarterly series."""
         layers = standing(log)
-        newest = layers[max(layers)][0] if layers else None
-        arriving = [self._arrival(vintage, newest) for vintage in vintages]
+        arriving = [self._arrival(vintage, quarter_dating) for vintage in vintages]
         known = defaultdict(list)
         for arrival in log:
             known[arrival.issued, arrival.month_only].append(arrival)
@@ -52,15 +54,15 @@ class Admission:
             news.append(arrival)
         return news
 
-    def _arrival(self, vintage: Vintage, newest: Arrival | None) -> Arrival:
+    def _arrival(self, vintage: Vintage, quarter_dating: int | None) -> Arrival:
         day = issued = vintage.day or self.today
         if vintage.month_only and month_of(day) <= month_of(self.today):
             day = min(day, self.today)
         if day > self.today + TIME_ZONE_SLACK:
             raise DataError(f"{vintage.series_id}: the vintage of {day} lies in the future")
         observed = Observed(vintage.months, vintage.values)
-        if newest and newest.is_quarterly and len(vintage.months):
-            observed = self._dated_like(newest, observed, vintage.series_id)
+        if quarter_dating is not None and len(vintage.months):
+            observed = self._dated_like_stored(quarter_dating, observed, vintage.series_id)
         months = observed.months
         first, last = (int(months[0]), int(months[-1])) if len(months) else (NO_PERIOD, NO_PERIOD)
         if len(months) and vintage.months[-1] > month_of(day):
@@ -72,12 +74,12 @@ class Admission:
         content = (observed.digest(), len(months), first, last)
         return Arrival(0, *dating, *content, self.run, None, observed, vintage.title, vintage.units)
 
-    def _dated_like(self, stored: Arrival, observed: Observed, name: str) -> Observed:
+    def _dated_like_stored(self, quarter_dating: int, observed: Observed, name: str) -> Observed:
         """Quarters keep the month by which the series dates them, or all would look new."""
-        shift = stored.last_period % 3 - int(observed.months[-1]) % 3
+        shift = quarter_dating - int(observed.months[-1]) % 3
         if not shift or (len(observed.months) > 1 and spacing(observed.months) != 3):
             return observed
-        place = ("first", "middle", "last")[stored.last_period % 3]
+        place = ("first", "middle", "last")[quarter_dating]
         notice = f"{name}: its quarters are dated by their {place} month, like those stored"
         if notice not in self.notices[-1:]:
             self.notices.append(notice)

@@ -10,6 +10,7 @@ from turnpoint.archive import arrivals
 from turnpoint.archive.admission import Admission
 from turnpoint.archive.database import Database
 from turnpoint.archive.restating import Restated, newest_by, restate
+from turnpoint.archive.series import quarter_datings
 from turnpoint.archive.suspicion import leap, oddity, oddity_of_appended
 from turnpoint.core.arrival import Arrival
 from turnpoint.core.summary import SeriesChange
@@ -42,7 +43,11 @@ class Intake:
 
     def _store(self, batch: Mapping[str, Sequence[Vintage]]) -> None:
         logs = arrivals.load_logs(self.database, batch)
-        news = {name: self.admission.news(logs[name], own) for name, own in batch.items()}
+        datings = quarter_datings(self.database, list(logs))
+        news = {
+            name: self.admission.news(logs[name], own, datings.get(name))
+            for name, own in batch.items()
+        }
         if not (news := {name: own for name, own in news.items() if own}):
             return
         entries = [(name, arrival) for name, own in news.items() for arrival in own]

@@ -31,10 +31,6 @@ class Arrival:
     title: str | None = None
     units: str | None = None
 
-    @property
-    def is_quarterly(self) -> bool:
-        return self.periods > 1 and self.last_period - self.first_period == 3 * (self.periods - 1)
-
 
 def standing(log: Iterable[Arrival]) -> dict[date, list[Arrival]]:
     """By day, ascending: a whole vintage if there is one, then what is appended to it, in order.
