@@ -211,6 +211,12 @@ def test_all_stored_periods_say_whether_a_new_one_is_a_quarter(
     assert [month for month, value in as_of(database, MAR).items() if value == 3] == [stored_as]
 
 
+def test_a_series_that_was_monthly_in_any_vintage_keeps_its_dates(database):
+    store(database, vintage(JAN, {0: 1, 1: 1, 2: 1}), vintage(FEB, {0: 1, 3: 2}))
+    store(database, vintage(MAR, {5: 3}), append=True)
+    assert as_of(database, MAR) == {0: 1, 3: 2, 5: 3}
+
+
 def test_a_month_only_vintage_fetched_in_its_month_is_dated_by_the_fetch_and_stored_once(database):
     june = vintage(date(2010, 6, 30), {0: 1}, month_only=True)
     store(database, june)

@@ -2,10 +2,7 @@
 
 from collections.abc import Collection
 
-import numpy as np
-
-from turnpoint.archive.database import Database, month_numbers
-from turnpoint.core.periods import spacing
+from turnpoint.archive.database import Database
 
 
 def stored_series(database: Database) -> set[str]:
@@ -13,16 +10,13 @@ def stored_series(database: Database) -> set[str]:
 
 
 def quarter_datings(database: Database, series: Collection[str]) -> dict[str, int]:
-    """For those that are quarterly as they stand: the month, 0 to 2, that dates a quarter."""
-    if not series:
-        return {}
-    candidates = database.rows(
-        f"""SELECT series_id, list_sort(list({month_numbers("period")})) FROM observations
-        WHERE valid_to IS NULL AND series_id IN (SELECT unnest(?::VARCHAR[]))
-        GROUP BY series_id HAVING min(month(period) % 3) = max(month(period) % 3)""",
-        list(series),
-    )
-    return {name: months[-1] % 3 for name, months in candidates if spacing(np.array(months)) == 3}
+    """For those that are quarterly in all their vintages: the month, 0 to 2, of each quarter."""
+    # Half-years and years also keep to one month of the quarter, but to one of the half-year too.
+    query = """SELECT series_id, min(place % 3)
+        FROM (SELECT series_id, month(period) - 1 AS place FROM observations)
+        WHERE series_id IN (SELECT unnest(?::VARCHAR[])) GROUP BY series_id
+        HAVING min(place % 3) = max(place % 3) AND min(place % 6) < max(place % 6)"""
+    return dict(database.rows(query, list(series))) if series else {}
 
 
 def twin_series(database: Database, new: set[str], old: set[str]) -> list[tuple[str, str]]:
