@@ -67,6 +67,11 @@ class Series(Origin, Preparation):
     """A `[series.ID]` table."""
 
     title: str | None = None
+    units: str | None = None
+    block: str | None = None
+    """Its group, such as "Industry". A series with a block is in the chart pack."""
+    doubt: str | None = None
+    """What to check, in words. It stays until someone clears it."""
 
     @model_validator(mode="after")
     def _has_one_origin(self) -> Self:

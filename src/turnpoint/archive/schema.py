@@ -10,7 +10,7 @@ from pathlib import Path
 from turnpoint.archive.database import Database, literal
 from turnpoint.errors import ArchiveError
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 """The number that the last migrations in `sql/` bear."""
 
 _DEFINITION = re.compile(
