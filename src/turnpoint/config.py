@@ -14,6 +14,7 @@ from turnpoint.core.panel import SeriesKind
 from turnpoint.core.validation import Settings
 from turnpoint.errors import ConfigError
 from turnpoint.prepare.formulas import Formula
+from turnpoint.prepare.working_days import country_code
 from turnpoint.replay.monitor import Monitor
 from turnpoint.replay.reference import ReferenceDates
 from turnpoint.schedule import Schedule
@@ -30,6 +31,8 @@ class Preparation(Settings):
 
     kind: SeriesKind | None = None
     seasonal: Literal["x13", "stl", "dummies", "auto"] | None = None
+    calendar: str | None = None
+    """A country's code. Its working days and moving holidays are taken out, before the seasons."""
     frozen_until: date | None = None
     publication_lag: int | None = Field(default=None, ge=0, le=36)
     positive: str | None = None
@@ -42,6 +45,11 @@ class Preparation(Settings):
         if text is not None:
             Formula.parse(text)
         return text
+
+    @field_validator("calendar")
+    @classmethod
+    def _is_a_country(cls, text: str | None) -> str | None:
+        return None if text is None else country_code(text)
 
     @model_validator(mode="after")
     def _keys_that_go_together(self) -> Self:
