@@ -22,6 +22,8 @@ from turnpoint.replay.monitor import Monitor
 from turnpoint.replay.snapshots import Snapshots
 from turnpoint.scoring.committees import COMMITTEES
 
+GROUPS = {"The 22": "economies", "The 19": "more-economies"}
+"""Two groups of economies on revised figures, and the folder of the test data that holds each."""
 LAGS = {"GDP": 2, "IP": 2, "UNRATE": 1, "EMP": 1}
 """Months from a period's end to its release. Surveys and markets have none."""
 US = ("PAYEMS", "INDPRO", "CMRMTSPLx", "W875RX1", "UNRATE")
@@ -77,12 +79,13 @@ class Economy:
 
 
 @cache
-def revised() -> list[Economy]:
-    """The 22 economies of the test, on revised figures cut by publication lags."""
-    recessions = pd.read_csv(real_data("economies/recessions.csv"))
+def revised(group: str = "The 22") -> list[Economy]:
+    """The economies of one of the `GROUPS`, on revised figures cut by publication lags."""
+    folder = GROUPS[group]
+    recessions = pd.read_csv(real_data(f"{folder}/recessions.csv"))
     slowdowns = pd.read_csv(real_data("economies/slowdowns.csv"))
     economies = []
-    for row in pd.read_csv(real_data("economies/test.csv")).itertuples():
+    for row in pd.read_csv(real_data(f"{folder}/test.csv")).itertuples():
         own = recessions[recessions.economy == row.economy]
         cycle = slowdowns[slowdowns.economy == row.economy]
         cycle_turns = tuple(map(_turn, cycle.kind, cycle.turn))
@@ -131,7 +134,8 @@ def real_time() -> list[Economy]:
 
 @cache
 def _series() -> dict[str, Observed]:
-    data = pd.read_csv(real_data("economies/series.csv.gz"), parse_dates=["period"])
+    files = (real_data(f"{folder}/series.csv.gz") for folder in GROUPS.values())
+    data = pd.concat(pd.read_csv(file, parse_dates=["period"]) for file in files)
     return {str(name): _observed(rows) for name, rows in data.groupby("series_id")}
 
 
@@ -146,8 +150,9 @@ def _markets(economy: str) -> dict[str, Input]:
     leading = [
         _pseudo("SHARES", series[f"{economy}.SHARES"], "shares"),
         _pseudo("SHORT_RATE", series[f"{economy}.SHORT_RATE"], "interest"),
-        _pseudo("SPREAD", _spread(economy), "spread"),
     ]
+    if f"{economy}.LONG_RATE" in series:
+        leading.append(_pseudo("SPREAD", _spread(economy), "spread"))
     if economy != "USA":
         leading.append(_pseudo("USA.SPREAD", _spread("USA"), "spread"))
     if economy != "DEU":
