@@ -165,3 +165,21 @@ def test_the_recorded_claims_average_as_pandas_does(server, tmp_path, data):
     (vintage,) = claims(server, tmp_path, None).run("2026-07-30")
     expected = pd.read_csv(path, index_col=0, parse_dates=True).iloc[:, 0].resample("MS").mean()
     assert vintage.values.tolist() == pytest.approx(expected.tolist())
+
+
+def test_a_publisher_s_daily_file_is_aggregated_on_import_and_in_a_watched_folder(tmp_path):
+    days = pd.bdate_range("2024-01-01", "2024-02-29")
+    lines = [f"FM.D.U2.YIELD,D,U2,YIELD,{day:%Y-%m-%d},{day.month}" for day in days]
+    config = """[series.WATCHED]
+    source = "file"
+    path = "daily.csv"
+    id = "FM.D.U2.YIELD"
+    aggregate = "sum"
+    """
+    made = workspace(tmp_path, config)
+    path = tmp_path / "daily.csv"
+    path.write_bytes(as_file(["KEY,FREQ,REF_AREA,ITEM,TIME_PERIOD,OBS_VALUE", *lines]))
+    made.import_files(path, series="IMPORTED", aggregate="mean")
+    made.run(direct=True)
+    query = "SELECT series_id, list(value ORDER BY period) FROM observations GROUP BY 1 ORDER BY 1"
+    assert rows(made, query) == [("IMPORTED", [1, 2]), ("WATCHED", [23, 42])]

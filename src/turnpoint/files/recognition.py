@@ -102,7 +102,7 @@ def _blame_the_encoding(name: str, content: bytes, request: ReadRequest) -> None
 def _read_text(name: str, decoded: str, request: ReadRequest) -> list[Found]:
     if not decoded or decoded.isspace():
         raise DataError(f"{name}: is empty; download or save it again")
-    reply = None if request.options.gives_layout else _read_reply(name, decoded)
+    reply = None if request.options.gives_layout else _read_reply(name, decoded, request.options)
     if reply is not None:
         request.met.update(vintage.series_id for vintage in reply)
         return [Found(each, name) for each in reply if request.wants(each.series_id)]
@@ -116,7 +116,7 @@ def _read_text(name: str, decoded: str, request: ReadRequest) -> list[Found]:
     return read_page(name, text.split(name, decoded), request)
 
 
-def _read_reply(name: str, decoded: str) -> list[Vintage] | None:
+def _read_reply(name: str, decoded: str, options: ReadOptions) -> list[Vintage] | None:
     """None if it is in no publisher's format, so that the general reader has its turn.
 
     A fault inside a known format stands: read as a plain table, it would lose its vintages.
@@ -125,7 +125,7 @@ def _read_reply(name: str, decoded: str) -> list[Vintage] | None:
         if not publisher.recognises(decoded):
             continue
         try:
-            vintages = list(publisher.read(name, decoded))
+            vintages = list(publisher.read(name, decoded, options.aggregate))
         except OtherLayoutError:
             continue
         if not vintages:

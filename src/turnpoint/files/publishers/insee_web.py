@@ -10,6 +10,7 @@ from turnpoint.files.cures import OtherLayoutError
 from turnpoint.files.publishers.observations import history, update_day
 from turnpoint.files.publishers.sdmx_series import idbank
 from turnpoint.files.publishers.sdmx_text import rows
+from turnpoint.prepare.aggregation import Aggregate
 
 SECOND_ROW = re.compile(r'[^\r\n]*[\r\n]+"?idBank"?([;,\t])', re.IGNORECASE)
 
@@ -18,7 +19,7 @@ def recognises(text: str) -> bool:
     return SECOND_ROW.match(text) is not None
 
 
-def read(name: str, text: str) -> Iterator[Vintage]:
+def read(name: str, text: str, aggregate: Aggregate | None = None) -> Iterator[Vintage]:
     """Each column under its idbank, dated by its update, oldest first."""
     match = SECOND_ROW.match(text)
     table = [row for _, row in rows(name, text, match[1] if match else ";")]
@@ -38,7 +39,7 @@ def read(name: str, text: str) -> Iterator[Vintage]:
     for day, _, index in sorted(columns):
         series_id = idbank(idbanks[index])
         cells = [(row[0], _number(row[index], match is None or match[1] != ",")) for row in body]
-        months, values = history(f"{name}, series {series_id}", cells)
+        months, values = history(f"{name}, series {series_id}", cells, aggregate, day)
         if len(months):
             yield Vintage(series_id, "insee", months, values, day, title=labels[index] or None)
 
