@@ -1,4 +1,5 @@
 from datetime import date
+from zipfile import ZipFile
 
 import pytest
 
@@ -98,3 +99,37 @@ def test_a_named_file_that_lacks_the_series_says_which_key_to_set(workspace):
     workspace.write("a.csv", "date,gdp\n2008,1\n")
     _, failures = workspace.fetch(GDP={"path": "a.csv"})
     assert "series.GDP.id" in failures["GDP"]
+
+
+@pytest.mark.parametrize("values", [(1, 2), (1, 2, 1), (2, 1, 1)])
+def test_no_name_chooses_among_new_files_that_disagree(workspace, values):
+    for name, value in zip("abc", values, strict=False):
+        workspace.write(f"in/{name}.csv", f"date,x,y\n2008,{value},7\n")
+    series = {"x": {"path": "in"}, "y": {"path": "in"}}
+    found, failures = workspace.fetch(**series)
+    assert found == {("y", None): {"2008-01": 7}}
+    assert list(failures) == ["x"]
+    assert failures["x"].startswith("in/b.csv: gives other figures than in/a.csv for x; none of")
+    assert workspace.fetch(**series) == ({}, failures)
+    (workspace.path / f"in/{'ab'[values.index(2)]}.csv").unlink()
+    assert workspace.fetch(**series) == ({("x", None): {"2008-01": 1}}, {})
+
+
+def test_two_files_in_one_zip_that_disagree_are_refused_too(workspace):
+    with ZipFile(workspace.path / "both.zip", "w") as archive:
+        archive.writestr("a.csv", "date,x\n2008,1\n")
+        archive.writestr("b.csv", "date,x\n2008,2\n")
+    found, failures = workspace.fetch(x={"path": "both.zip"})
+    assert found == {}
+    assert "gives other figures than" in failures["x"]
+
+
+def test_a_file_that_arrives_in_a_later_run_or_as_a_reissue_may_differ(workspace):
+    workspace.write("in/b.csv", "date,x\n2008,1\n")
+    workspace.fetch(x={"path": "in"})
+    workspace.write("in/a.csv", "date,x\n2008,2\n")
+    assert workspace.fetch(x={"path": "in"}) == ({("x", None): {"2008-01": 2}}, {})
+    workspace.write("md/2008-09-md.csv", FRED_MD)
+    workspace.write("md/2008-rev-09-md.csv", FRED_MD.replace("110", "111"))
+    found, failures = workspace.fetch(INDPRO={"path": "md"})
+    assert (found, failures) == ({("INDPRO", "2008-09-30"): {"2008-07": 111}}, {})

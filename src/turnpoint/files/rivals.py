@@ -1,4 +1,4 @@
-"""Refuses two files of one import that disagree, since their order must not choose the winner."""
+"""Refuses files that arrive together and disagree, since their order must not choose the winner."""
 
 import zlib
 from collections.abc import Iterable, Iterator
@@ -14,6 +14,11 @@ from turnpoint.files.decode.containers import reading_order
 
 VintageKey = tuple[str, date | None, bool]
 
+IMPORT_APART = (
+    "import them one at a time, each with its --vintage if they are two releases, or its --series "
+    "if they are two series"
+)
+
 
 class Offer(NamedTuple):
     """One file's version of a vintage."""
@@ -25,9 +30,9 @@ class Offer(NamedTuple):
 
 
 class Rivals:
-    def __init__(self, are_partial: bool = False) -> None:
+    def __init__(self, are_partial: bool = False, way_out: str = IMPORT_APART) -> None:
         """Partial files disagree only where they give one period different values."""
-        self.are_partial = are_partial
+        self.are_partial, self.way_out = are_partial, way_out
         self.offers: dict[VintageKey, list[Offer]] = {}
 
     def checked(self, file: str, vintages: Iterable[Vintage]) -> Iterator[Vintage]:
@@ -40,7 +45,7 @@ class Rivals:
         for key, offer in own.items():
             for other in self.offers.get(key, ()):
                 if _disagree(other, offer) and not _is_reissue(file, other.file):
-                    raise _refusal(key, other.file, file)
+                    raise DataError(f"{_dispute(key, other.file, file)}; {self.way_out}")
         for key, offer in own.items():
             self.offers.setdefault(key, []).append(offer)
 
@@ -62,10 +67,7 @@ def _is_reissue(file: str, of: str) -> bool:
     return is_marked and (original, False) == reading_order(of)
 
 
-def _refusal(key: VintageKey, first: str, second: str) -> DataError:
+def _dispute(key: VintageKey, first: str, second: str) -> str:
     series_id, day, _ = key
     vintage = f"{series_id} of {day}" if day else series_id
-    return DataError(
-        f"{second}: gives other figures than {first} for {vintage}; import them one at a time, "
-        "each with its --vintage if they are two releases, or its --series if they are two series"
-    )
+    return f"{second}: gives other figures than {first} for {vintage}"
