@@ -11,11 +11,11 @@ _withheld: ContextVar[list[str] | None] = ContextVar("withheld", default=None)
 
 
 def tell(notice: str) -> None:
-    """Logs it as a warning, unless a caller is withholding notices."""
+    """Logs it as a warning, unless a caller is withholding notices, who gets each once."""
     kept = _withheld.get()
     if kept is None:
         log.warning("%s", notice)
-    else:
+    elif notice not in kept:
         kept.append(notice)
 
 

@@ -17,11 +17,20 @@ LONGEST_DAILY_STEP = 3
 """From a Friday to a Monday."""
 WEEKLY_SLACK = 3
 """Days by which a holiday may move a weekly figure."""
+UNEVEN_SUM = (
+    "a sum of weeks jumps in each month that has one more of them, as from 400 to 500 at a steady "
+    "100 a week; aggregate by the mean, which does not"
+)
 
 
 def is_daily_or_weekly(days: IntArray) -> bool:
     """`days` are ascending and distinct, and count from 1970."""
     return len(days) > 1 and bool(np.median(np.diff(days)) <= 14)
+
+
+def is_uneven_sum(days: IntArray, how: str) -> bool:
+    """No week is split between months, so the calendar would pass for growth."""
+    return how == "sum" and len(days) > 1 and _step(days) > LONGEST_DAILY_STEP
 
 
 def complete_months(
@@ -47,9 +56,13 @@ def by_month(
         figures = values.tolist()
         sums = np.array([math.fsum(figures[i:j]) for i, j in zip(starts, ends, strict=True)])
         totals = sums / counts if how == "mean" else sums
-    step = int(np.median(np.diff(days)))
+    step = _step(days)
     missed = _missed_weeks(days, step) if step > LONGEST_DAILY_STEP else _missed_days(days)
     return months, totals, ~np.isin(months, _months_of(missed))
+
+
+def _step(days: IntArray) -> int:
+    return int(np.median(np.diff(days)))
 
 
 def _missed_weeks(days: IntArray, step: int) -> IntArray:

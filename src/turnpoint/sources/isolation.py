@@ -1,6 +1,7 @@
 """A fault in one series stays with that series, and comes with its way out."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from turnpoint.core.frequency import Frequency
 from turnpoint.core.periods import month_name
 from turnpoint.core.vintage import Vintage
 from turnpoint.errors import SourceError, TurnpointError, one_line
+from turnpoint.files import notices
 from turnpoint.sources.fetch import Failure, Fetched, Notice, Request
 from turnpoint.sources.http.replies import ReplyError
 
@@ -30,8 +32,11 @@ def each_series(
         name = origin.id or series_id
         fetched: list[Fetched]
         try:
-            fetched = list(fetch_one(series_id, name))
+            # What aggregation has to say is worth telling once, on the first fetch.
+            with notices.withheld() if origin.aggregate else nullcontext([]) as told:
+                fetched = list(fetch_one(series_id, name))
             if origin.aggregate and not request.stored.get(series_id):
+                fetched += [Notice(series_id, f"{series_id}: {text}") for text in told]
                 fetched += _months_left_out(series_id, fetched)
         except AbsentError as error:
             fetched = [absence(request, series_id, redact(one_line(error)))]

@@ -21,6 +21,14 @@ def test_weeks_become_the_months_that_they_fill(how, value, caplog):
     assert "not complete: 2020-12, 2021-02" in caplog.text
 
 
+@pytest.mark.parametrize(
+    ("step", "how", "is_told"), [("7D", "sum", True), ("7D", "mean", False), ("B", "sum", False)]
+)
+def test_a_sum_of_weeks_is_said_to_move_with_their_number(step, how, is_told, caplog):
+    months(pd.date_range("2021-02-01", "2021-06-30", freq=step), how)
+    assert ("a sum of weeks jumps" in caplog.text) == is_told
+
+
 def test_a_missing_week_leaves_its_month_out():
     days = pd.date_range("2021-01-02", "2021-03-27", freq="7D").drop("2021-02-13")
     assert list(months(days)) == ["2021-01", "2021-03"]

@@ -11,8 +11,15 @@ import numpy as np
 from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.core.periods import month_name, to_months
 from turnpoint.errors import DataError
+from turnpoint.files import notices
 from turnpoint.files.cells.periods import parse_period
-from turnpoint.prepare.aggregation import Aggregate, complete_months, is_daily_or_weekly
+from turnpoint.prepare.aggregation import (
+    UNEVEN_SUM,
+    Aggregate,
+    complete_months,
+    is_daily_or_weekly,
+    is_uneven_sum,
+)
 
 MISSING = frozenset({"", ".", "..", ":", "-", "na", "n/a", "nan", "nd"})
 ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
@@ -69,6 +76,8 @@ def from_days(
     """`history` for periods that are dated by ascending days, which count from 1970."""
     # One figure alone does not show whether it is a month's or a day's.
     if aggregate and (len(days) == 1 or is_daily_or_weekly(days)):
+        if is_uneven_sum(days, aggregate):
+            notices.tell(UNEVEN_SUM)  # Without `where`, so that all vintages give one notice.
         return complete_months(days, values, aggregate, published or date.today())
     months = to_months(days.astype("datetime64[D]"))
     _check_one_in_a_month(where, months)

@@ -122,6 +122,8 @@ class VintageMaker:
                 f"the vintage {known} of {_called(heading)} is dated before its own data, which "
                 f"reach {newest}; give the true day with --vintage",
             )
+        if aggregation.is_uneven_sum(days, how):
+            self.remarks[f"%s: {aggregation.UNEVEN_SUM}"][_called(heading)] = None
         months, totals, complete = aggregation.by_month(days, values, how)
         for month in months[~complete].tolist():
             self.remarks["left out months that are not complete: %s"][month_name(month)] = None
