@@ -1,10 +1,10 @@
 """From a probability of recession to phases and dated turns."""
 
 import numpy as np
-from numba import njit
 
 from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
 from turnpoint.detectors.base import NO_TURN
+from turnpoint.kernels.compiling import kernel
 
 
 def latched(down: BoolArray, up: BoolArray) -> BoolArray:
@@ -12,7 +12,7 @@ def latched(down: BoolArray, up: BoolArray) -> BoolArray:
     return down[np.maximum.accumulate(np.arange(len(down)) * (down | up))]
 
 
-@njit(cache=True)
+@kernel
 def dated_turns(recession: BoolArray, smoothed: FloatArray) -> IntArray:
     """At each alarm, the period before the smoothed probability crossed 0.5 since the last turn."""
     turns, last = np.empty(len(recession), np.int64), NO_TURN

@@ -6,9 +6,8 @@ of its state: (shift) for CUSUM, (shift, weight) for Shiryaev-Roberts and (λ) f
 
 import math
 
-from numba import njit
-
 from turnpoint.core.arrays import FloatArray, IntArray
+from turnpoint.kernels.compiling import kernel
 
 CUSUM, SHIRYAEV_ROBERTS, EWMA, TWO_SIDED_EWMA = range(4)
 RESTART_NEVER, RESTART_ON_CHANGE, RESTART_ON_SIGNAL = range(3)
@@ -20,19 +19,19 @@ LARGEST_RATIO = 1e300
 WATCHING, STATISTIC, SIGNAL, EVIDENCE, LAST_ZERO, STATE = range(6)
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def cusum_update(s: float, x: float, shift: float) -> float:
     """Page's (1954) S_t = max(0, S_{t−1} + m x_t − m²/2), with m = `shift`."""
     return max(0.0, s + shift * (x - shift / 2))
 
 
-@njit(cache=True)
+@kernel
 def shiryaev_roberts_update(r: float, x: float, shift: float) -> float:
     """Roberts's (1966) R_t = (1 + R_{t−1}) exp(m x_t − m²/2), with m = `shift`."""
     return min((1.0 + r) * math.exp(shift * (x - shift / 2)), LARGEST_RATIO)
 
 
-@njit(cache=True)
+@kernel
 def ewma_update(y: float, x: float, smoothing: float, limit: float) -> float:
     """Y_t = (1 − λ) Y_{t−1} + λ x_t (Ergashev 2004, eq. 4), in units of σ = √(λ / (2 − λ)).
 
@@ -42,7 +41,7 @@ def ewma_update(y: float, x: float, smoothing: float, limit: float) -> float:
     return 0.0 if y <= -limit else y
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def advance(kind: int, design: FloatArray, state: FloatArray, x: float, limit: float) -> float:
     """Update `state` in place, and return the statistic to hold against `limit`."""
     if kind == CUSUM:
@@ -61,7 +60,7 @@ def advance(kind: int, design: FloatArray, state: FloatArray, x: float, limit: f
     return abs(state[0])
 
 
-@njit(cache=True)
+@kernel
 def watch_phases(
     kind: int,
     design: FloatArray,
@@ -109,7 +108,7 @@ def watch_phases(
                 row[LAST_ZERO] = t
 
 
-@njit(cache=True)
+@kernel
 def run_lengths(
     kind: int,
     design: FloatArray,

@@ -7,11 +7,11 @@ are the same.
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.kernels.charts import cusum_update
+from turnpoint.kernels.compiling import kernel
 from turnpoint.kernels.normals import fill_lanes
 from turnpoint.kernels.simulation import DRAWS, Process
 from turnpoint.kernels.surveillance import CusumWatch, Watch
@@ -43,7 +43,7 @@ def ages_in_lanes(watch: Watch, process: Process) -> int | None:
     return int(np.argmax(highest < -NEGLIGIBLE)) + 1 if highest[-1] < -NEGLIGIBLE else None
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(nogil=True, error_model="numpy")
 def simulate_lanes(
     watch: tuple[float, float, float],
     ages: int,
@@ -94,7 +94,7 @@ def simulate_lanes(
             lane += 1
 
 
-@njit(cache=True, error_model="numpy", forceinline=True)
+@kernel(error_model="numpy", forceinline=True)
 def _next_levels(
     w: FloatArray, path: tuple[float, ...], start: float, draws: FloatArray, left: int
 ) -> int:
@@ -119,7 +119,7 @@ def _next_levels(
     return left
 
 
-@njit(cache=True, error_model="numpy", forceinline=True)
+@kernel(error_model="numpy", forceinline=True)
 def _cusum(w: FloatArray, watch: tuple[float, float, float]) -> None:
     rise, scale, shift = watch
     for lane in range(LANES):
@@ -130,7 +130,7 @@ def _cusum(w: FloatArray, watch: tuple[float, float, float]) -> None:
         put(w, BEFORE, lane, x)
 
 
-@njit(cache=True, error_model="numpy", forceinline=True)
+@kernel(error_model="numpy", forceinline=True)
 def _bent_line(
     w: FloatArray,
     ratios: FloatArray,
@@ -160,7 +160,7 @@ def _bent_line(
             put(w, STATISTIC, lane, get(w, STATISTIC, lane) + (root * root if u > 0.0 else 2.0))
 
 
-@njit(cache=True, error_model="numpy", forceinline=True)
+@kernel(error_model="numpy", forceinline=True)
 def _is_above(ratios: FloatArray, lane: int, ages: int, limit: float) -> bool:
     highest, total = -math.inf, 0.0
     for row in range(ages):
@@ -174,7 +174,7 @@ def _is_above(ratios: FloatArray, lane: int, ages: int, limit: float) -> bool:
     return total > 1.0
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def _restart(w: FloatArray, ratios: FloatArray, lane: int, ages: int, start: float) -> None:
     put(w, TIME, lane, start)
     put(w, MEAN, lane, 0.0)

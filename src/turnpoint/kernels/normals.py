@@ -9,10 +9,10 @@ Tsang (2000), with separate bits for the layer and the position in it.
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from turnpoint.core.arrays import FloatArray
+from turnpoint.kernels.compiling import kernel
 from turnpoint.kernels.table import LANES, put
 
 _LAYERS = 256
@@ -35,7 +35,7 @@ _WIDTHS = _layer_widths()
 _HEIGHTS = np.exp(-(_WIDTHS**2) / 2)
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def _next_bits(state: np.uint64) -> tuple[np.uint64, np.uint64]:
     """The next state, and 64 random bits."""
     state += np.uint64(0x9E3779B97F4A7C15)
@@ -44,20 +44,20 @@ def _next_bits(state: np.uint64) -> tuple[np.uint64, np.uint64]:
     return state, bits ^ (bits >> np.uint64(31))
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def _layer_and_position(state: np.uint64) -> tuple[np.uint64, np.uint64, float]:
     """A layer from the low bits, and a signed position across it from the high ones."""
     state, bits = _next_bits(state)
     return state, bits & np.uint64(_LAYERS - 1), (np.int64(bits) >> 11) * 2.0**-52
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def _point(state: np.uint64) -> tuple[np.uint64, np.uint64, float]:
     state, layer, position = _layer_and_position(state)
     return state, layer, position * _WIDTHS[layer]
 
 
-@njit(cache=True)
+@kernel
 def fill_normals(state: np.uint64, draws: FloatArray) -> np.uint64:
     """Fill `draws`, and return the state to go on from."""
     for i in range(len(draws)):
@@ -68,7 +68,7 @@ def fill_normals(state: np.uint64, draws: FloatArray) -> np.uint64:
     return state
 
 
-@njit(cache=True)
+@kernel
 def fill_lanes(states: NDArray[np.uint64], draws: FloatArray) -> None:
     """`fill_normals` for `LANES` streams at once: row i of the flat `draws` has each one's i-th."""
     own, layers, positions = states.copy(), np.empty(LANES, np.uint64), np.empty(LANES)
@@ -84,14 +84,14 @@ def fill_lanes(states: NDArray[np.uint64], draws: FloatArray) -> None:
     states[:] = own
 
 
-@njit(cache=True)
+@kernel
 def _uniform(state: np.uint64) -> tuple[np.uint64, float]:
     """Above zero and up to one, so that its logarithm is finite."""
     state, bits = _next_bits(state)
     return state, (int(bits >> np.uint64(11)) + 1.0) * 2.0**-53
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _at_the_edge(state: np.uint64, layer: np.uint64, z: float) -> tuple[np.uint64, float]:
     """The one draw in 70 that falls where the density cuts through its layer, or in the tail."""
     while abs(z) >= _WIDTHS[layer + np.uint64(1)]:

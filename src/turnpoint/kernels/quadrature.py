@@ -2,12 +2,11 @@
 
 import math
 
-from numba import njit
-
 from turnpoint.core.arrays import FloatArray
+from turnpoint.kernels.compiling import kernel
 
 
-@njit(cache=True)
+@kernel
 def fill_transitions(
     states: FloatArray,
     weights: FloatArray,
@@ -29,7 +28,7 @@ def fill_transitions(
             transitions[i, j] = weights[j] * peak * math.exp(-distance * distance)
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def mean_from_start(q: FloatArray, costs: FloatArray) -> float:
     """L[0] of (I − `q`) L = `costs`, overwriting both.
 

@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from turnpoint.core.arrays import FloatArray, IntArray
+from turnpoint.kernels.compiling import kernel
 from turnpoint.kernels.normals import fill_normals
 from turnpoint.kernels.surveillance import Watch, observe
 
@@ -32,7 +32,7 @@ class Process(NamedTuple):
     """The μ(t) up to t = 0 that the watch sees before it may raise an alarm."""
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(nogil=True, error_model="numpy")
 def simulate_block(
     watch: Watch,
     process: Process,

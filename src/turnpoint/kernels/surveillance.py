@@ -9,11 +9,11 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numba.extending import overload
 
 from turnpoint.core.arrays import FloatArray
 from turnpoint.kernels.charts import cusum_update, ewma_update, shiryaev_roberts_update
+from turnpoint.kernels.compiling import kernel
 from turnpoint.kernels.switching import predict
 from turnpoint.kernels.turn_ratios import (
     RATIO,
@@ -98,7 +98,7 @@ def _hidden_markov(watch: HiddenMarkov, work: FloatArray, s: int, x: float, bar:
     return log_odds
 
 
-@njit(cache=True, forceinline=True, error_model="numpy")
+@kernel(forceinline=True, error_model="numpy")
 def _chart_input(
     rise: float, scale: float, work: FloatArray, s: int, x: float
 ) -> tuple[float, float]:
@@ -172,13 +172,13 @@ def statistic_path(watch: Watch, x: FloatArray) -> FloatArray:
     return path
 
 
-@njit(cache=True)
+@kernel
 def _fill_path(watch: Watch, x: FloatArray, work: FloatArray, path: FloatArray) -> None:
     for t in range(len(x)):
         path[t] = observe(watch, work, t + 1, x[t], -math.inf)
 
 
-@njit(cache=True)
+@kernel
 def watch_turns(
     watches: tuple[BentLine, BentLine] | tuple[Unimodal, Unimodal],
     limits: FloatArray,

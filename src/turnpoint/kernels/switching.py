@@ -7,18 +7,18 @@ in one period, both strictly between 0 and 1. Every probability returned is that
 import math
 
 import numpy as np
-from numba import njit
 
 from turnpoint.core.arrays import FloatArray
+from turnpoint.kernels.compiling import kernel
 
 
-@njit(cache=True)
+@kernel
 def predict(probability: float, p12: float, p21: float) -> float:
     """P(recession at t | data to t − 1), from the filtered probability at t − 1."""
     return probability * (1.0 - p21) + (1.0 - probability) * p12
 
 
-@njit(cache=True)
+@kernel
 def update(predicted: float, expansion: float, recession: float) -> tuple[float, float]:
     """Bayes' rule on two log densities: the filtered probability, and log f(x_t | the past).
 
@@ -36,7 +36,7 @@ def update(predicted: float, expansion: float, recession: float) -> tuple[float,
     return joint / density, expansion + math.log(density)
 
 
-@njit(cache=True)
+@kernel
 def hamilton_filter(
     log_densities: FloatArray, p12: float, p21: float, start: float
 ) -> tuple[FloatArray, float]:
@@ -55,7 +55,7 @@ def hamilton_filter(
     return filtered, log_likelihood
 
 
-@njit(cache=True)
+@kernel
 def smooth(filtered: float, later: float, p12: float, p21: float) -> float:
     """P(recession at t | all the data), from the filtered one at t and the smoothed at t + 1."""
     predicted = predict(filtered, p12, p21)
@@ -63,7 +63,7 @@ def smooth(filtered: float, later: float, p12: float, p21: float) -> float:
     return min(filtered * gain, 1.0)
 
 
-@njit(cache=True)
+@kernel
 def kim_smoother(filtered: FloatArray, p12: float, p21: float) -> FloatArray:
     """P(recession at t | all the data)."""
     smoothed = filtered.copy()

@@ -8,9 +8,8 @@ at s = 1, and keeps what it must remember in `work`, whose columns are periods. 
 import math
 from typing import NamedTuple
 
-from numba import njit
-
 from turnpoint.core.arrays import FloatArray
+from turnpoint.kernels.compiling import kernel
 
 # A ratio this far below the newest, in logs, changes the sum in its eleventh digit. Dropping such
 # terms makes a step cost the same however long the phase has lasted.
@@ -44,7 +43,7 @@ class Unimodal(NamedTuple):
     intensity: float = 0.0
 
 
-@njit(cache=True, forceinline=True, error_model="numpy")
+@kernel(forceinline=True, error_model="numpy")
 def bent_line_ratios(line: BentLine, work: FloatArray, s: int, x: float, elapsed: float) -> int:
     """log L_j = Σ_{t=j..s} (v_t² − (v_t + m_jt)²) / 2F_t.
 
@@ -74,7 +73,7 @@ def bent_line_ratios(line: BentLine, work: FloatArray, s: int, x: float, elapsed
     return oldest
 
 
-@njit(cache=True, forceinline=True, error_model="numpy")
+@kernel(forceinline=True, error_model="numpy")
 def unimodal_ratios(curve: Unimodal, work: FloatArray, s: int, x: float, elapsed: float) -> int:
     """log L_j = (Q_D − Q_Cj) / 2σ² (Andersson 2001, eq. 7).
 
@@ -103,7 +102,7 @@ def unimodal_ratios(curve: Unimodal, work: FloatArray, s: int, x: float, elapsed
     return j
 
 
-@njit(cache=True, forceinline=True, error_model="numpy")
+@kernel(forceinline=True, error_model="numpy")
 def _pool(work: FloatArray, row: int, blocks: int, x: float) -> tuple[int, float]:
     """Append x to a rising fit, held as block means in `row` and their sizes in the next row.
 
@@ -121,7 +120,7 @@ def _pool(work: FloatArray, row: int, blocks: int, x: float) -> tuple[int, float
     return blocks + 1, added
 
 
-@njit(cache=True, forceinline=True, error_model="numpy")
+@kernel(forceinline=True, error_model="numpy")
 def log_sum(work: FloatArray, oldest: int, s: int, intensity: float) -> float:
     """log Σ_j L_j or, given an intensity ν, the log posterior odds that the turn has come.
 
@@ -137,7 +136,7 @@ def log_sum(work: FloatArray, oldest: int, s: int, intensity: float) -> float:
     return largest + math.log(total * intensity if intensity else total)
 
 
-@njit(cache=True, forceinline=True, error_model="numpy")
+@kernel(forceinline=True, error_model="numpy")
 def log_sum_above(work: FloatArray, oldest: int, s: int, intensity: float, bar: float) -> float:
     """`log_sum`, or −∞ if it is plainly under `bar`, as in most simulated periods.
 

@@ -1,10 +1,10 @@
 """Balances of opinion, and their coding as +1 or −1 (Bardaji and Tallet, section 1.2)."""
 
 import numpy as np
-from numba import njit
 
 from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
 from turnpoint.errors import DataError
+from turnpoint.kernels.compiling import kernel
 
 LONGEST_LAG = 6
 # Balances have one or two decimals and often tie with their median. Rounding keeps a tie a tie.
@@ -54,7 +54,7 @@ def code_balance(months: IntArray, values: FloatArray) -> FloatArray:
     return _against_running_median(three_month_changes(months, values))
 
 
-@njit(cache=True)
+@kernel
 def _changes(y: FloatArray) -> FloatArray:
     changes = np.empty(len(y))
     last_survey = -1
@@ -68,7 +68,7 @@ def _changes(y: FloatArray) -> FloatArray:
     return changes
 
 
-@njit(cache=True)
+@kernel
 def _against_running_median(changes: FloatArray) -> FloatArray:
     codes = changes.copy()
     for t in range(len(changes)):

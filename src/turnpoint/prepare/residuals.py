@@ -4,10 +4,10 @@ import math
 from typing import Literal
 
 import numpy as np
-from numba import njit
 
 from turnpoint.core.arrays import BoolArray, FloatArray
 from turnpoint.core.panel import Panel
+from turnpoint.kernels.compiling import kernel
 from turnpoint.prepare.transforms import changes, growth_rates
 
 Transform = Literal["growth", "difference", "none"]
@@ -35,7 +35,7 @@ def recursive_residuals(
     return residuals
 
 
-@njit(cache=True)
+@kernel
 def _standardise_by_the_past(
     y: FloatArray, teaches: BoolArray, burn_in: int, bound: float, x: FloatArray
 ) -> None:

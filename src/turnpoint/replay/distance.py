@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
 from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
 from turnpoint.core.panel import SeriesKind
 from turnpoint.detectors.base import Detector
+from turnpoint.kernels.compiling import kernel
 from turnpoint.replay.evaluation import Evaluation, path_on_other_figures
 
 ONSET_MONTHS = 6
@@ -50,7 +50,7 @@ def _onsets(now: Evaluation, months: IntArray) -> BoolArray:
     return onset
 
 
-@njit(cache=True)
+@kernel
 def _extend(
     column: FloatArray, is_level: bool, is_growth: bool, months_apart: int, onset: BoolArray
 ) -> None:

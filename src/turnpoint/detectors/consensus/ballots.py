@@ -6,7 +6,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
 from turnpoint.core.panel import MARKET_KINDS, Panel
@@ -14,6 +13,7 @@ from turnpoint.detectors.consensus import scores
 from turnpoint.detectors.consensus.fitted_inputs import FittedInputs
 from turnpoint.detectors.consensus.monthly import monthly_figures
 from turnpoint.detectors.consensus.scores import ScoreRule
+from turnpoint.kernels.compiling import kernel
 
 BEND = 0.62
 """b: where a vote stops growing in proportion."""
@@ -78,7 +78,7 @@ def _cast(
     return Ballots(int(keyed.panel.months[0]), values, figures.reach, share)
 
 
-@njit(cache=True)
+@kernel
 def _signal(news: FloatArray, months: int) -> FloatArray:
     """The mean of the last `months` items of news, which stands until it is stale."""
     limited = np.clip(news, -scores.OUTLIER_SCALES, scores.OUTLIER_SCALES)
@@ -92,7 +92,7 @@ def _signal(news: FloatArray, months: int) -> FloatArray:
     return signal
 
 
-@njit(cache=True)
+@kernel
 def _share_falling(
     figures: FloatArray,
     reach: IntArray,

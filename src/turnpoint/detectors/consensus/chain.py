@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.detectors.consensus.model import Chain, Onset
 from turnpoint.detectors.consensus.tally import FIRST_SIGNAL, VOICE, VOTE
+from turnpoint.kernels.compiling import kernel
 from turnpoint.kernels.switching import predict, smooth, update
 
 FILTERED, PEAK_HAZARD, TROUGH_HAZARD = range(3)
@@ -17,7 +17,7 @@ SUREST = 1e-9
 """Log odds are taken of no probability nearer than this to 0 or 1."""
 
 
-@njit(cache=True)
+@kernel
 def filter_tally(x: FloatArray, states: FloatArray, first: int, chain: Chain) -> None:
     """Fill `states[first:]`, with time-varying hazards as in Filardo (1994)."""
     for t in range(first, len(x)):
@@ -35,7 +35,7 @@ def filter_tally(x: FloatArray, states: FloatArray, first: int, chain: Chain) ->
         states[t, PEAK_HAZARD], states[t, TROUGH_HAZARD] = p12, p21
 
 
-@njit(cache=True)
+@kernel
 def smoothed(states: FloatArray) -> FloatArray:
     """Kim's (1994) smoother, under each month's own hazards."""
     result = states[:, FILTERED].copy()
@@ -62,7 +62,7 @@ def chance_within(months: IntArray, now: FloatArray, x: FloatArray, onset: Onset
     return np.asarray(now + (1 - now) * (1 - (1 + odds) ** -months))
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _weighted(row: FloatArray, weights: tuple[float, ...]) -> float:
     total = 0.0
     for family, weight in enumerate(weights):
@@ -70,7 +70,7 @@ def _weighted(row: FloatArray, weights: tuple[float, ...]) -> float:
     return total
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _shifted(probability: float, log_odds: float) -> float:
     if log_odds == 0:
         return probability

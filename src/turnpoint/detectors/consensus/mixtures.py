@@ -4,13 +4,13 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
-from numba import njit
 
 from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.detectors.consensus.ballots import Ballots
 from turnpoint.detectors.consensus.chain import FILTERED, STATE_SIZE, calibrated, filter_tally
 from turnpoint.detectors.consensus.model import Chain
 from turnpoint.detectors.consensus.tally import TALLY_NAMES, Seats, months_voted_on, tally_mixture
+from turnpoint.kernels.compiling import kernel
 
 MONTHS_REMEMBERED = 120
 """Mixtures are told apart over this many months. The filter has forgotten what came before."""
@@ -32,7 +32,7 @@ def probabilities(
     return calibrated(_filtered(values, reach, rows, seats, chain), chain)
 
 
-@njit(cache=True)
+@kernel
 def _filtered(
     values: FloatArray, reach: IntArray, choices: IntArray, seats: Seats, chain: Chain
 ) -> FloatArray:
@@ -53,7 +53,7 @@ def _filtered(
     return newest
 
 
-@njit(cache=True)
+@kernel
 def _first_difference(values: FloatArray, earliest: int, latest: int) -> int:
     """The first month, between those two, on which the snapshots disagree."""
     for snapshot in range(1, len(values)):

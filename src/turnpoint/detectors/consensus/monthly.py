@@ -5,11 +5,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
 from turnpoint.core.frequency import period_lengths
 from turnpoint.core.panel import Panel, SeriesKind
+from turnpoint.kernels.compiling import kernel
 from turnpoint.prepare.kinds import may_cross_zero
 
 LONGEST_GAP = 12
@@ -91,7 +91,7 @@ def _in_logs(panel: Panel, kinds: Kinds) -> FloatArray:
     return values
 
 
-@njit(cache=True)
+@kernel
 def _reaches_zero(values: FloatArray, among: BoolArray) -> IntArray:
     found = np.zeros(len(among), np.bool_)
     for k in range(len(values)):
@@ -100,7 +100,7 @@ def _reaches_zero(values: FloatArray, among: BoolArray) -> IntArray:
     return np.flatnonzero(found & among)
 
 
-@njit(cache=True)
+@kernel
 def _skips_months(values: FloatArray, rows: IntArray) -> BoolArray:
     """For each column, whether some figure comes more than a month after the one before."""
     skips, newest = np.zeros(values.shape[1], np.bool_), np.full(values.shape[1], -1)
@@ -112,7 +112,7 @@ def _skips_months(values: FloatArray, rows: IntArray) -> BoolArray:
     return skips
 
 
-@njit(cache=True)
+@kernel
 def _spread(
     values: FloatArray, rows: IntArray, lengths: IntArray, is_change: BoolArray, longest: IntArray
 ) -> tuple[FloatArray, IntArray, IntArray]:

@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
+from turnpoint.kernels.compiling import kernel
 
 MONTHLY, QUARTERLY, RATE, SURVEY = range(4)
 """The roles in which inputs vote. Levels and growth rates take one of the first two."""
@@ -41,7 +41,7 @@ class ScoreRule(NamedTuple):
     offset: float
 
 
-@njit(cache=True)
+@kernel
 def scores(
     standard: Standardised, direction: FloatArray, roles: IntArray, rules: tuple[ScoreRule, ...]
 ) -> FloatArray:
@@ -55,7 +55,7 @@ def scores(
     return result
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def standardised(
     figures: FloatArray, may_train: BoolArray, roles: IntArray, memories: IntArray
 ) -> Standardised:
@@ -91,18 +91,18 @@ def standardised(
     return Standardised(surprises, momenta)
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _limited(surprise: float, scale: float, is_warm: bool) -> float:
     limit = OUTLIER_SCALES * scale if is_warm else math.inf
     return min(max(surprise, -limit), limit)
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _rescaled(scale: float, surprise: float, count: float, memory: float) -> float:
     return scale + (SD_PER_MEAN_DEVIATION * abs(surprise) - scale) / min(count, memory)
 
 
-@njit(cache=True)
+@kernel
 def moving_means(figures: FloatArray, months: int) -> FloatArray:
     """Of each column's last `months` rows, where the newest and most of the others are known."""
     means = np.full(figures.shape, np.nan)

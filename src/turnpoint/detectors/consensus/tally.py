@@ -5,12 +5,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.detectors.consensus import scores
 from turnpoint.detectors.consensus.ballots import Ballots
 from turnpoint.detectors.consensus.fitted_inputs import FittedInputs
+from turnpoint.kernels.compiling import kernel
 
 HARD_DATA, SURVEYS, SHARES, SPREADS, INTEREST, LEADING_ACTIVITY = range(6)
 """The groups in which ballots are summed: two of voters, then four families of leading inputs."""
@@ -51,7 +51,7 @@ def tally(ballots: Ballots, fitted: FittedInputs) -> FloatArray:
     return rows
 
 
-@njit(cache=True)
+@kernel
 def months_voted_on(reach: IntArray, chosen: IntArray, seats: Seats) -> int:
     end = 0
     for i, snapshot in enumerate(chosen):
@@ -60,7 +60,7 @@ def months_voted_on(reach: IntArray, chosen: IntArray, seats: Seats) -> int:
     return end
 
 
-@njit(cache=True)
+@kernel
 def tally_mixture(
     values: FloatArray, reach: IntArray, chosen: IntArray, seats: Seats, start: int
 ) -> FloatArray:

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from numba import njit
 
 from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
 from turnpoint.detectors.dfms.kim import EXPANSION, RECESSION, FactorModel
+from turnpoint.kernels.compiling import kernel
 
 SEED = 0
 BURN_IN_SHARE = 0.25
@@ -156,7 +156,7 @@ def _is_stationary(ar: FloatArray) -> bool:
     return bool(ar[1] > -1 and abs(ar[0]) < 1 - ar[1])
 
 
-@njit(cache=True)
+@kernel
 def _sample_regimes(densities: FloatArray, stay: FloatArray, uniforms: FloatArray) -> IntArray:
     """Filter forward and sample backward over the triples, whose `densities` start at period 2.
 

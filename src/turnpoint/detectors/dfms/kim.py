@@ -16,9 +16,9 @@ from math import exp, isnan, log, pi, sqrt
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from turnpoint.core.arrays import FloatArray
+from turnpoint.kernels.compiling import kernel
 
 EXPANSION, RECESSION = 0, 1
 STATE_SHAPE = (2, 14)
@@ -76,7 +76,7 @@ def recession_probabilities(states: FloatArray) -> tuple[FloatArray, FloatArray]
     return filtered, _smooth(pairs[:, :, RECESSION] / regimes, filtered[-1])
 
 
-@njit(cache=True)
+@kernel
 def _smooth(after_recession: FloatArray, last: float) -> FloatArray:
     smoothed = np.full(len(after_recession), last)
     for t in range(len(smoothed) - 1, 0, -1):
@@ -85,7 +85,7 @@ def _smooth(after_recession: FloatArray, last: float) -> FloatArray:
     return smoothed
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _filter(
     loadings: FloatArray,
     variances: FloatArray,
@@ -140,7 +140,7 @@ def _filter(
     return densities
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def error_predictors(error_ar: FloatArray, variances: FloatArray) -> FloatArray:
     """By series and number of known lags: two coefficients, the variance v left, and ln 2πv."""
     table = np.zeros((len(variances), 3, 4))
@@ -155,7 +155,7 @@ def error_predictors(error_ar: FloatArray, variances: FloatArray) -> FloatArray:
     return table
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def stationary(gamma: tuple[float, float], mean: float) -> Gaussian:
     """Before the first period. No series has lags yet, so the mean of f_t−1 is never used."""
     correlation = gamma[0] / (1 - gamma[1])
@@ -164,7 +164,7 @@ def stationary(gamma: tuple[float, float], mean: float) -> Gaussian:
     return (mean, mean, 0.0), ((v, c, c), (c, v, v), (c, v, v))
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def predict(
     given: Gaussian, gamma: tuple[float, float], mu: tuple[float, float], mu_before: float
 ) -> Branch:
@@ -180,7 +180,7 @@ def predict(
     return (mu[0] + g, mean[0], mean[1]), (mu[1] + g, mean[0], mean[1]), ahead, 0.0, 0.0, 1.0
 
 
-@njit(cache=True, error_model="numpy", forceinline=True)
+@kernel(error_model="numpy", forceinline=True)
 def update(branch: Branch, y: float, h: Vector, noise: float) -> Branch:
     """Kalman's update on the scalar y = h·(f_t, f_t−1, f_t−2) + N(0, `noise`)."""
     mean0, mean1, cov, squares0, squares1, determinant = branch
@@ -198,7 +198,7 @@ def update(branch: Branch, y: float, h: Vector, noise: float) -> Branch:
     )
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def collapse(from0: Gaussian, from1: Gaussian, w: float, mu: tuple[float, float]) -> Gaussian:
     """Kim's collapse: the moments of the mixture over S_t−1, with weight `w` on a recession.
 
@@ -213,13 +213,13 @@ def collapse(from0: Gaussian, from1: Gaussian, w: float, mu: tuple[float, float]
     return _add(mean, w, apart), _add_outer(((a, b, b), (b, c, c), (b, c, c)), w * (1 - w), apart)
 
 
-@njit(cache=True)
+@kernel
 def _load(s: FloatArray) -> tuple[float, Gaussian]:
     cov = (s[5], s[6], s[7]), (s[8], s[9], s[10]), (s[11], s[12], s[13])
     return s[0] + s[1], ((s[2], s[3], s[4]), cov)
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def _store(s: FloatArray, after_expansion: float, after_recession: float, given: Gaussian) -> float:
     """Save one regime's state, and return its probability."""
     mean, cov = given
@@ -229,28 +229,28 @@ def _store(s: FloatArray, after_expansion: float, after_recession: float, given:
     return after_expansion + after_recession
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def _dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def _scale(k: float, a: Vector) -> Vector:
     return k * a[0], k * a[1], k * a[2]
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def _add(a: Vector, k: float, b: Vector) -> Vector:
     """a + k b"""
     return a[0] + k * b[0], a[1] + k * b[1], a[2] + k * b[2]
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def _times(m: Matrix, a: Vector) -> Vector:
     return _dot(m[0], a), _dot(m[1], a), _dot(m[2], a)
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def _add_outer(m: Matrix, k: float, a: Vector) -> Matrix:
     """m + k a aᵀ"""
     return _add(m[0], k * a[0], a), _add(m[1], k * a[1], a), _add(m[2], k * a[2], a)

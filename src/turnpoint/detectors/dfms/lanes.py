@@ -7,11 +7,11 @@ the exponentials run in vector registers.
 from math import exp, isnan, log, sqrt
 
 import numpy as np
-from numba import njit
 
 from turnpoint.core.arrays import FloatArray
 from turnpoint.detectors.dfms import kim
 from turnpoint.detectors.dfms.kim import LEAST_WEIGHT, Branch, FactorModel, Gaussian, Matrix, Vector
+from turnpoint.kernels.compiling import kernel
 from turnpoint.kernels.table import LANES, get, put
 
 # Rows of the table. Those of a regime's Gaussian, branch and probability come twice.
@@ -30,7 +30,7 @@ def log_densities_of_all(models: FactorModel, x: FloatArray) -> FloatArray:
     return np.ascontiguousarray(np.concatenate(found, axis=1).T[:count])
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _filter_lanes(
     loadings: FloatArray,
     variances: FloatArray,
@@ -71,7 +71,7 @@ def _filter_lanes(
     return densities
 
 
-@njit(cache=True, error_model="numpy", forceinline=True)
+@kernel(error_model="numpy", forceinline=True)
 def _predict(w: FloatArray) -> None:
     for lane in range(LANES):
         gamma, mu = _pair(w, GAMMA, lane), _pair(w, MU, lane)
@@ -81,7 +81,7 @@ def _predict(w: FloatArray) -> None:
         _set_branch(w, BRANCH + BRANCH_ROWS, lane, kim.predict(given, gamma, mu, mu[1]))
 
 
-@njit(cache=True, error_model="numpy", forceinline=True)
+@kernel(error_model="numpy", forceinline=True)
 def _update(w: FloatArray, now: float, before: float, earlier: float) -> None:
     for lane in range(LANES):
         loading, (rho1, rho2, noise) = get(w, LOADING, lane), _vector(w, ERROR, lane)
@@ -92,7 +92,7 @@ def _update(w: FloatArray, now: float, before: float, earlier: float) -> None:
         put(w, CONSTANT, lane, get(w, CONSTANT, lane) + get(w, ERROR + 3, lane))
 
 
-@njit(cache=True, error_model="numpy", forceinline=True)
+@kernel(error_model="numpy", forceinline=True)
 def _weigh(w: FloatArray, densities: FloatArray) -> None:
     """Hamilton's step. It leaves the four joint weights, not yet divided by their sum."""
     for lane in range(LANES):
@@ -118,7 +118,7 @@ def _weigh(w: FloatArray, densities: FloatArray) -> None:
         densities[lane] = log(w00 + w01 + w10 + w11) - squares / 2
 
 
-@njit(cache=True, error_model="numpy", forceinline=True)
+@kernel(error_model="numpy", forceinline=True)
 def _collapse(w: FloatArray) -> None:
     for lane in range(LANES):
         from0, from1 = _branch(w, BRANCH, lane), _branch(w, BRANCH + BRANCH_ROWS, lane)
@@ -131,39 +131,39 @@ def _collapse(w: FloatArray) -> None:
         _set_pair(w, PROBABILITY, lane, w00 / total + w10 / total, w01 / total + w11 / total)
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def _pair(w: FloatArray, row: int, lane: int) -> tuple[float, float]:
     return get(w, row, lane), get(w, row + 1, lane)
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def _set_pair(w: FloatArray, row: int, lane: int, first: float, second: float) -> None:
     put(w, row, lane, first)
     put(w, row + 1, lane, second)
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def _vector(w: FloatArray, row: int, lane: int) -> Vector:
     return get(w, row, lane), get(w, row + 1, lane), get(w, row + 2, lane)
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def _set_vector(w: FloatArray, row: int, lane: int, vector: Vector) -> None:
     _set_pair(w, row, lane, vector[0], vector[1])
     put(w, row + 2, lane, vector[2])
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def _matrix(w: FloatArray, row: int, lane: int) -> Matrix:
     return _vector(w, row, lane), _vector(w, row + 3, lane), _vector(w, row + 6, lane)
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def _gaussian(w: FloatArray, row: int, lane: int) -> Gaussian:
     return _vector(w, row, lane), _matrix(w, row + 3, lane)
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def _set_gaussian(w: FloatArray, row: int, lane: int, given: Gaussian) -> None:
     _set_vector(w, row, lane, given[0])
     _set_vector(w, row + 3, lane, given[1][0])
@@ -171,14 +171,14 @@ def _set_gaussian(w: FloatArray, row: int, lane: int, given: Gaussian) -> None:
     _set_vector(w, row + 9, lane, given[1][2])
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def _branch(w: FloatArray, row: int, lane: int) -> Branch:
     mean1, cov = _gaussian(w, row + 3, lane)
     squares0, squares1, determinant = _vector(w, row + 15, lane)
     return _vector(w, row, lane), mean1, cov, squares0, squares1, determinant
 
 
-@njit(cache=True, forceinline=True)
+@kernel(forceinline=True)
 def _set_branch(w: FloatArray, row: int, lane: int, branch: Branch) -> None:
     _set_vector(w, row, lane, branch[0])
     _set_gaussian(w, row + 3, lane, (branch[1], branch[2]))

@@ -3,13 +3,13 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from turnpoint.core.arrays import BoolArray, FloatArray
+from turnpoint.kernels.compiling import kernel
 from turnpoint.kernels.switching import predict
 
 
-@njit(cache=True)
+@kernel
 def smooth_exponentially(y: FloatArray, smoothing: float) -> FloatArray:
     """Ỹ_t = λ Y_t + (1 − λ) Ỹ_{t−1}, from the first Y. A missing Y stays missing."""
     smoothed, last = y.copy(), math.nan
@@ -20,7 +20,7 @@ def smooth_exponentially(y: FloatArray, smoothing: float) -> FloatArray:
     return smoothed
 
 
-@njit(cache=True)
+@kernel
 def classification_costs(
     likelihood_ratios: FloatArray, recession: BoolArray, candidates: FloatArray
 ) -> FloatArray:

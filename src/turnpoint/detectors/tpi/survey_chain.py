@@ -10,15 +10,15 @@ and, if Gaussian, v for each series. `x` is periods by series, with 0 where `see
 """
 
 import numpy as np
-from numba import njit
 
 from turnpoint.core.arrays import FloatArray
+from turnpoint.kernels.compiling import kernel
 
 STATES = 4
 STAYS = 4
 
 
-@njit(cache=True)
+@kernel
 def transition_matrix(theta: FloatArray) -> FloatArray:
     """P(state j | state i a month before) in row i: the product of the two chains."""
     matrix = np.empty((STATES, STATES))
@@ -30,7 +30,7 @@ def transition_matrix(theta: FloatArray) -> FloatArray:
     return matrix
 
 
-@njit(cache=True)
+@kernel
 def log_ratios(theta: FloatArray, x: FloatArray, seen: FloatArray, gaussian: bool) -> FloatArray:
     """log f(x_t | up or down, certain) − log f(x_t | uncertain), periods by phases."""
     periods, series = x.shape
@@ -54,7 +54,7 @@ def log_ratios(theta: FloatArray, x: FloatArray, seen: FloatArray, gaussian: boo
     return ratios
 
 
-@njit(cache=True)
+@kernel
 def filter_states(
     matrix: FloatArray, ratios: FloatArray, filtered: FloatArray, first: int
 ) -> float:
@@ -81,7 +81,7 @@ def filter_states(
     return total + np.log(product)
 
 
-@njit(cache=True)
+@kernel
 def smooth_states(matrix: FloatArray, filtered: FloatArray) -> tuple[FloatArray, FloatArray]:
     """P(Z_t | I_T) by the backward recursion, and the expected number of moves from i to j."""
     smoothed = filtered.copy()
@@ -100,7 +100,7 @@ def smooth_states(matrix: FloatArray, filtered: FloatArray) -> tuple[FloatArray,
     return smoothed, moves
 
 
-@njit(cache=True)
+@kernel
 def _predict(matrix: FloatArray, filtered: FloatArray, t: int, j: int) -> float:
     predicted = 0.0
     for i in range(STATES):
@@ -108,7 +108,7 @@ def _predict(matrix: FloatArray, filtered: FloatArray, t: int, j: int) -> float:
     return predicted
 
 
-@njit(cache=True)
+@kernel
 def expect(
     theta: FloatArray, x: FloatArray, seen: FloatArray, gaussian: bool
 ) -> tuple[float, FloatArray, FloatArray]:
@@ -159,7 +159,7 @@ def expect(
     return log_likelihood, sums, counts
 
 
-@njit(cache=True)
+@kernel
 def em_step(
     theta: FloatArray, x: FloatArray, seen: FloatArray, lowest: FloatArray, highest: FloatArray
 ) -> tuple[float, FloatArray]:
