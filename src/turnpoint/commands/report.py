@@ -14,6 +14,8 @@ from turnpoint.report.render.output_file import replacing
 
 PAGE_NAME, FEED_NAME = "report.html", "report.json"
 ENDINGS = (".html", ".pdf", ".png", ".svg", ".xlsx", ".json")
+LONGEST_COMMENT = 10_000
+"""In letters: some three pages, and well within the 32,767 that a workbook's cell holds."""
 
 
 def write_report(
@@ -49,11 +51,17 @@ def write_run_reports(folder: Path) -> Path:
 
 def _read_comment(path: Path) -> str | None:
     try:
-        return path.read_text("utf-8-sig").strip() or None
+        with path.open(encoding="utf-8-sig") as file:
+            text = file.read(LONGEST_COMMENT + 1)
     except UnicodeError:
         raise ConfigError(f"comment: {path} is not UTF-8 text: save it as plain text") from None
     except OSError as error:
         raise ConfigError(f"comment: cannot read the file {path}: {error.strerror}") from None
+    if len(text) > LONGEST_COMMENT:
+        raise ConfigError(
+            f"comment: {path} is longer than {LONGEST_COMMENT:,} letters: shorten it, or attach it"
+        )
+    return text.strip() or None
 
 
 def _write(file: BinaryIO, ending: str, database: Database, dossier: Dossier) -> None:

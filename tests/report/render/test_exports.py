@@ -54,3 +54,14 @@ def test_a_query_is_written_as_its_files_ending_says(testland, tmp_path, ending)
 def test_halves_are_rounded_as_sql_rounds_them(testland):
     for value in (204.5, 205.5, -0.5, -0.4, 2.49):
         assert int(number(value)) == testland.sql("SELECT round(?::DOUBLE)", [value]).iloc[0, 0]
+
+
+def test_the_longest_comment_is_kept_whole_and_a_longer_one_is_refused(testland, tmp_path):
+    comment, output = tmp_path / "comment.txt", tmp_path / "x.xlsx"
+    comment.write_text("é" * 10_001, "utf-8")
+    with pytest.raises(ConfigError, match="longer than 10,000 letters"):
+        testland.report(output=output, comment=comment)
+    assert not output.exists()
+    comment.write_text("é" * 10_000, "utf-8")
+    brief = pd.read_excel(testland.report(as_of="2007-03-01", output=output, comment=comment))
+    assert list(brief.text[brief.topic == "comment"]) == ["é" * 10_000]
