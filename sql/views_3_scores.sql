@@ -37,7 +37,7 @@ CREATE OR REPLACE VIEW scorecard (
     delay_months, false_signal_months, brier, auc, chronology,
     first_as_of, last_as_of,
     timing, -- The weakest of the decision dates scored: `pseudo`, else `replay`, else `live`
-    pending_calls, -- Calls since the chronology's last turn that are too recent to judge
+    pending_calls, -- Calls since the chronology's last turn that it may yet bear out
     expected_false_calls,
     outlook_auc, -- Of the twelve-month outlook, over all months: see `scorecard_outlook`
     outlook_skill -- Its Brier skill against always saying the mean
@@ -83,8 +83,12 @@ SELECT monitor, unnest(months), unnest(days), nullif(unnest(probabilities), 'NaN
        unnest(truths), CASE WHEN unnest(said) THEN 'recession' ELSE 'expansion' END
 FROM store.scored_months;
 
--- How good each monitor's outlook has been, over all months and over those outside a recession.
-CREATE OR REPLACE VIEW scorecard_outlook AS
+-- How good each monitor's outlook has been, over all months and over those in which it stood in expansion.
+CREATE OR REPLACE VIEW scorecard_outlook (
+    monitor, horizon,
+    sample, -- `all` months; those in which the monitor stood in `expansion`; or, with hindsight, those `outside` a recession
+    scored_months, recessions_ahead, auc, brier, skill, downturns
+) AS
 FROM store.outlook_scores ORDER BY monitor, horizon, sample;
 
 -- Each monitor scored on NBER turns, beside the announcements and published records over the same turns.

@@ -39,6 +39,7 @@ def test_every_preset_is_valid_has_words_for_readers_and_only_the_us_is_on_the_n
         ("Germany", "germany"),
         ("france", "france"),
         ("can", "canada"),
+        ("PRT", "portugal"),
         ("GBR", "bry_boschan of GDP"),
         ("OECD", "bry_boschan of GDP"),
     ],
@@ -101,3 +102,10 @@ def test_the_areas_are_those_of_the_recorded_constraint(data):
     text = (data / "replies/oecd_STES_REVISIONS_contentconstraint_2026-07-17.xml").read_text()
     listed = re.search(r'id="REF_AREA">(.*?)</common:KeyValue', text, re.DOTALL)[1]
     assert re.findall(r">(\w+)<", listed) == list(AREAS)
+
+
+@pytest.mark.parametrize(("name", "survey_lag"), [("germany", 0), ("ITA", 0), ("AUS", 1)])
+def test_markets_have_no_lag_and_surveys_none_where_they_come_out_in_their_month(name, survey_lag):
+    series = config(name).series
+    lagged = ("SHARES", "SHORT_RATE", "USA.LONG_RATE", "BUSINESS", "CONSUMERS")
+    assert [series[each].publication_lag for each in lagged] == [0, 0, 0, survey_lag, survey_lag]

@@ -7,9 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from statsmodels.tsa.filters.cf_filter import cffilter
 
+from turnpoint.core.frequency import Frequency
 from turnpoint.core.periods import month_number, to_months
 from turnpoint.errors import DataError, NotReadyError
-from turnpoint.scoring.dating import date_turns, growth_cycle
+from turnpoint.scoring import dating
+from turnpoint.scoring.dating import growth_cycle
 
 METHODS = ["growth_cycle", "bry_boschan"]
 T = np.arange(400)
@@ -19,6 +21,10 @@ WAVE_TURNS = [("trough" if month % 60 else "peak", month) for month in range(30,
 
 def turns_of(series, method):
     return date_turns(to_months(series.index.to_numpy()), series.to_numpy(float), method)
+
+
+def date_turns(months, values, method):
+    return dating.date_turns(months, values, Frequency.of(months), method)
 
 
 def distances(turns, others):
@@ -118,6 +124,19 @@ def test_unusable_series_are_refused_by_name(method):
         date_turns(T, WAVE, method)
     with pytest.raises(DataError, match="monthly or quarterly"):
         date_turns(T[::12], np.exp(WAVE[::12]), method)
+
+
+def test_a_series_that_was_monthly_and_is_now_quarterly_is_dated_by_quarter():
+    months = np.concatenate([T[:60], T[60::3]])
+    by_quarter = date_turns(T[::3], np.exp(WAVE[::3]), "bry_boschan")
+    assert date_turns(months, np.exp(WAVE[months]), "bry_boschan") == by_quarter
+    off_grid = date_turns(months[1:], np.exp(WAVE[months[1:]]), "bry_boschan")
+    assert off_grid == by_quarter
+
+
+def test_the_history_needed_is_counted_in_months_whatever_the_frequency_once_was():
+    months = np.concatenate([T[:30:3], T[30:40]])
+    assert date_turns(months, np.exp(0.002 * months), "bry_boschan") == []
 
 
 def test_a_slowdown_counts_even_if_it_begins_below_the_trend():

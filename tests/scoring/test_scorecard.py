@@ -9,11 +9,12 @@ from scipy.stats import mannwhitneyu
 from turnpoint.core.chronology import Chronology, Turn
 from turnpoint.core.periods import first_day, last_day, month_number
 from turnpoint.core.reading import Call, Reading
+from turnpoint.core.target import SLOWDOWN
 from turnpoint.errors import DataError
 from turnpoint.files.turns import read_turns
 from turnpoint.scoring.committees import COMMITTEES
 from turnpoint.scoring.first_readings import FirstReadings
-from turnpoint.scoring.scorecard import judge_calls
+from turnpoint.scoring.scorecard import dated_downturns, judge_calls
 
 NBER = COMMITTEES["nber"]
 
@@ -23,12 +24,18 @@ def reading(day, period=0, recession=False, probability=None):
 
 
 def judgements(
-    days, start="2005-01-01", end="2015-01-01", lead=3, begins_in_recession=False, on=NBER
+    days,
+    start="2005-01-01",
+    end="2015-01-01",
+    lead=3,
+    begins_in_recession=False,
+    on=NBER,
+    **target,
 ):
     kinds = ["trough", "peak"] if begins_in_recession else ["peak", "trough"]
     calls = [Call(kinds[n % 2], date.fromisoformat(day), 0, None) for n, day in enumerate(days)]
     span = [reading(date.fromisoformat(day), recession=begins_in_recession) for day in (start, end)]
-    return judge_calls(calls, span, on, lead)
+    return judge_calls(calls, span, on, lead, **target)
 
 
 def outcomes(*arguments, **options):
@@ -87,6 +94,70 @@ def test_a_call_since_the_last_turn_is_pending_for_two_years():
     assert outcomes(["2024-08-02"], "2022-01-01", "2026-08-01") == "pending-peak"
     assert outcomes(["2024-08-02"], "2022-01-01", "2026-08-02") == "false-peak"
     assert outcomes(["2019-01-01"], "2018-01-01", "2019-06-01") == "false-peak"
+
+
+@pytest.mark.parametrize(
+    ("days", "expected"),
+    [
+        (["2006-12-01", "2009-07-01"], "true-peak true-trough"),
+        (["2006-11-30", "2009-07-01"], "missed-peak missed-trough false-peak false-trough"),
+        (["2007-02-01", "2007-12-31"], "missed-peak missed-trough false-peak false-trough"),
+        (["2007-02-01", "2008-01-01"], "true-peak missed-trough false-trough"),
+        (
+            ["2007-02-01", "2007-05-01", "2007-07-01", "2009-07-01"],
+            "true-peak true-trough false-peak false-trough",
+        ),
+    ],
+)
+def test_an_early_slowdown_call_is_true_if_it_still_stands_when_the_slowdown_begins(days, expected):
+    assert outcomes(days, target=SLOWDOWN) == expected
+
+
+def test_a_slowdown_dated_by_quarter_may_be_called_a_year_before_that_quarter():
+    [peak, _] = judgements(["2007-01-01", "2009-07-01"], on=COMMITTEES["france"], target=SLOWDOWN)
+    assert peak.delay_days == -455
+
+
+@pytest.mark.parametrize(
+    ("day", "trough"), [("2022-12-31", "pending-trough"), ("2023-02-02", "true-trough")]
+)
+def test_a_trough_call_is_pending_until_the_committee_dates_the_trough(day, trough):
+    known = COMMITTEES["brazil"].known_on(date.fromisoformat(day))
+    days = ["2020-04-30", "2020-08-31"]
+    assert outcomes(days, "2019-01-01", day, on=known) == f"true-peak {trough}"
+
+
+def test_a_committee_whose_announcements_are_unrecorded_is_given_as_long_as_it_is_taken_to_need():
+    for day, expected in (("2023-02-27", "pending-peak"), ("2023-02-28", "true-peak")):
+        known = COMMITTEES["germany"].known_on(date.fromisoformat(day))
+        assert outcomes(["2020-03-31"], "2019-01-01", day, on=known) == expected
+    day = date(2023, 2, 27)
+    first = FirstReadings.of([reading(day, month_number(2020, 3))])
+    assert len(first.settled(COMMITTEES["germany"].known_on(day), day).truth) == 0
+
+
+def test_no_reading_is_judged_before_its_committee_has_dated_anything():
+    day = date(2009, 6, 30)
+    months = range(month_number(2000, 1), month_number(2009, 5))
+    first = FirstReadings.of([reading(last_day(m + 1), m) for m in months])
+    assert len(first.settled(COMMITTEES["germany"].known_on(day), day).truth) == 0
+    never_fell = Chronology((), months[0])
+    assert len(first.settled(never_fell.known_on(day), day).truth) == 90
+
+
+@pytest.mark.parametrize(("day", "last"), [(date(2022, 12, 31), 3), (date(2023, 2, 2), 6)])
+def test_a_downturn_with_no_trough_yet_is_dated_for_its_first_period_only(day, last):
+    spans = dated_downturns(COMMITTEES["brazil"].known_on(day))
+    assert spans[-2:] == (
+        (month_number(2014, 4), month_number(2016, 12)),
+        (month_number(2020, 1), month_number(2020, last)),
+    )
+
+
+def test_portugal_has_its_committees_six_recessions():
+    spans = dated_downturns(COMMITTEES["portugal"])
+    assert [last + 1 - first for first, last in spans] == [12, 15, 15, 12, 30, 6]
+    assert spans[0][0] == month_number(1983, 4)
 
 
 def test_calls_before_a_chronology_begins_are_not_scored():

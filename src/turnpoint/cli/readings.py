@@ -34,9 +34,10 @@ _SCORECARD = """
     FROM scorecard"""
 _OUTLOOK = """
     SELECT monitor, horizon AS "months ahead",
-           CASE sample WHEN 'outside' THEN 'outside a downturn' ELSE sample END AS months,
+           CASE sample WHEN 'expansion' THEN 'in expansion' ELSE sample END AS months,
            scored_months AS scored, auc, brier, skill
-    FROM scorecard_outlook WHERE auc IS NOT NULL"""
+    FROM scorecard_outlook WHERE auc IS NOT NULL AND sample <> 'outside'
+"""
 _DECIMALS = {"brier": 3, "auc": 2, "skill": 2}
 _RECORDS = """
     SELECT record, kind, year(first_turn) || '-' || year(last_turn) AS turns,

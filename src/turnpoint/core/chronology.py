@@ -18,6 +18,8 @@ TurnKind = Literal["peak", "trough"]
 
 SETTLING_MONTHS = 12
 """How long a turn with no announcement, or a spell with no turn, takes to count as known."""
+PENDING_MONTHS = 24
+"""How long a committee may take to date a peak, unless its chronology says otherwise."""
 
 
 @dataclass(frozen=True)
@@ -48,16 +50,22 @@ class Chronology:
     """The first month that it covers, if it says. Otherwise it begins with its first turn."""
     excluded: MonthSpans = ()
     """Months on which a monitor is neither trained nor scored."""
+    pending_months: int = PENDING_MONTHS
+    """After so long with no peak dated, a month counts as one of expansion."""
 
     def known_on(self, day: date) -> Chronology:
-        return replace(self, turns=tuple(takewhile(lambda t: t.known_from <= day, self.turns)))
+        """Until its first turn is known it covers no month, since its silence then says nothing."""
+        turns = tuple(takewhile(lambda turn: turn.known_from <= day, self.turns))
+        has_yet_to_speak = bool(self.turns) and not turns
+        return replace(self, turns=turns, start=None if has_yet_to_speak else self.start)
 
     def extended_by(self, other: Chronology) -> Chronology:
         """With the turns of `other`, which replace any of these between its first and its last."""
         first, last = other.turns[0].first_month, other.turns[-1].month
         kept = [turn for turn in self.turns if not first <= turn.month <= last]
         turns = tuple(sorted([*kept, *other.turns], key=lambda turn: turn.month))
-        return Chronology(turns, None if self.start is None or first < self.start else self.start)
+        start = None if self.start is None or first < self.start else self.start
+        return replace(self, turns=turns, start=start)
 
     def check_alternation(self, name: object) -> None:
         for before, turn in pairwise(self.turns):

@@ -14,6 +14,10 @@ from turnpoint.core.chronology import Chronology, Turn, TurnKind
 from turnpoint.core.periods import last_day
 from turnpoint.core.reading import Call
 
+FEWEST_DOWNTURNS = 2
+"""A single case is no record of an outlook."""
+USEFUL_AUC = 0.7
+
 
 @dataclass(frozen=True)
 class Judgement:
@@ -58,12 +62,16 @@ class ScoredMonths:
     truth: BoolArray
 
 
+OutlookSample = Literal["all", "expansion", "outside"]
+"""All months; those in which the monitor stood in expansion, which is known on the day; or those
+that turned out to lie outside a recession."""
+
+
 class OutlookScore(NamedTuple):
     """How good the outlook at one horizon has been."""
 
     horizon: int
-    sample: Literal["all", "outside"]
-    """All months, or only those outside a recession, which are the true measure of warning."""
+    sample: OutlookSample
     scored_months: int
     recessions_ahead: int
     """How many of those months had a recession within the horizon."""
@@ -71,6 +79,17 @@ class OutlookScore(NamedTuple):
     brier: float | None
     skill: float | None
     """One less the Brier score over that of always saying the mean."""
+    downturns: int
+    """How many separate recessions those months led to."""
+
+    @property
+    def is_too_short(self) -> bool:
+        return self.auc is None or self.downturns < FEWEST_DOWNTURNS
+
+    @property
+    def is_of_use(self) -> bool:
+        """It has ranked months well, and its percentages have beaten the mean."""
+        return not self.is_too_short and (self.auc or 0) >= USEFUL_AUC and (self.skill or 0) > 0
 
 
 class Band(NamedTuple):

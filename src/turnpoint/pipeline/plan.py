@@ -15,7 +15,7 @@ from turnpoint.replay.engine import Block, replay
 from turnpoint.replay.monitor import Monitor
 from turnpoint.replay.snapshots import Snapshots
 
-ENGINE_VERSION = 2
+ENGINE_VERSION = 3
 """Raise it when the engine gives other rows for the same data: every history then starts anew."""
 GROWTH_CYCLE_VERSION = 2
 """Of the rule that dates slowdowns, for the monitors that train on them."""

@@ -130,6 +130,7 @@ def _tables(area: Area, series: str, monitor: str, economy: str, chronology: str
         monitor=monitor,
         economy=economy,
         chronology=chronology,
+        survey_lag=0 if area.code in _oecd()["prompt_surveys"] else 1,
         abroad="" if area.code == BELLWETHER else f', "{BELLWETHER}.SPREAD"',
     )
     return f"{tables}\n{_rates(area, series)}" if area.template == OECD_TEMPLATE else tables

@@ -1,5 +1,6 @@
 """Calls: changes of a monitor's standing phase from one decision date to the next."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from itertools import accumulate
@@ -40,11 +41,28 @@ def find_calls(
             if is_held and not has_new_alarm and (reading.day - opposed_since < HOLD or is_backed):
                 continue
             # With no new alarm the phase changed because one was withdrawn: no turn to date.
-            turn = reading.turn if has_new_alarm else None
+            is_dated = has_new_alarm and is_in_order(reading.turn, readings[0], calls)
+            turn = reading.turn if is_dated else None
             kind: TurnKind = "peak" if reading.recession else "trough"
             calls.append(Call(kind, reading.day, reading.period, turn))
         standing, opposed_since = reading, date.max
     return calls
+
+
+def is_in_order(turn: int | None, first: Reading, calls_before: Sequence[Call]) -> bool:
+    """Whether a turn lies after the last one that the monitor has dated.
+
+    A revision can wipe a whole downturn off the path, whose last turn is then a much older one.
+    """
+    dated = (call.turn for call in reversed(calls_before) if call.turn is not None)
+    last = next(dated, first.turn)
+    return turn is None or last is None or turn > last
+
+
+def stands_in_recession(calls: Sequence[Call], first: Reading, day: date) -> bool:
+    """The phase is the one last called by `day`, or else that of the first reading."""
+    made = bisect_right(calls, day, key=lambda call: call.called_on)
+    return calls[made - 1].kind == "peak" if made else first.recession
 
 
 def _confirmed(readings: Sequence[Reading], confirm: int) -> Iterator[Reading]:

@@ -6,6 +6,7 @@ from datetime import date
 from turnpoint.core.chronology import Chronology
 from turnpoint.core.reading import Call, Outlook, Reading
 from turnpoint.core.scores import Scorecard
+from turnpoint.replay.calls import stands_in_recession
 from turnpoint.replay.monitor import Monitor
 from turnpoint.scoring.first_readings import FirstReadings, Outcomes
 from turnpoint.scoring.outlook import MonthlyOutlooks
@@ -21,16 +22,22 @@ def scorecard(
     outlooks: Sequence[tuple[date, Outlook]] = (),
 ) -> Scorecard:
     """`histories` has `vintages`, the monitor's own, and others whose calls are to be judged."""
-    _, own_readings = histories["vintages"]
+    own_calls, own_readings = histories["vintages"]
     newest = own_readings[-1]
     scored = FirstReadings.of(own_readings).scored(chronology, newest.day)
     outcomes = Outcomes(scored.said, scored.probability, scored.truth)
     run_length = monitor.detector.periods_to_false_alarm(newest.step)
+    given = [
+        (day, outlook, stands_in_recession(own_calls, own_readings[0], day))
+        for day, outlook in outlooks
+    ]
     return Scorecard(
         chronology=chronology,
         name=str(monitor.rules.chronology.name),
         judgements={
-            data: judge_calls(calls, readings, chronology, monitor.rules.lead_months)
+            data: judge_calls(
+                calls, readings, chronology, monitor.rules.lead_months, monitor.target
+            )
             for data, (calls, readings) in histories.items()
         },
         months=outcomes.scores(),
@@ -38,5 +45,5 @@ def scorecard(
         # Each false alarm costs two calls: its own, and the one that takes it back.
         expected_false_calls=2 * len(scored.truth) / run_length if run_length else None,
         scored_months=scored,
-        outlook=MonthlyOutlooks.of(outlooks).scores(chronology, newest.day),
+        outlook=MonthlyOutlooks.of(given).scores(chronology, newest.day),
     )

@@ -96,7 +96,7 @@ class DatedSeries:
         if self._is_growth(history):
             history = level_from_growth(history, frequency)
         turns = []
-        for kind, period in date_turns(*history, self.method):
+        for kind, period in date_turns(*history, frequency, self.method):
             length = frequency.months_covered(int(period))
             turns.append(Turn(kind, int(period) + length - 1, step=length))
         return Chronology(tuple(turns), int(history.months[0]), self.excluded)

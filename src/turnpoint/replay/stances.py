@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
-from itertools import pairwise
 
 from turnpoint.core.decision import Decision
 from turnpoint.core.periods import month_name
 from turnpoint.core.reading import Call, Reading, Stance
-from turnpoint.replay.calls import alarm_after, periods_reached
+from turnpoint.replay.calls import alarm_after, is_in_order, periods_reached, stands_in_recession
 from turnpoint.replay.monitor import Monitor
 
 WATCH_PROBABILITY = 0.5
@@ -26,7 +25,7 @@ def stances_after(
     calls = monitor.calls(readings)
     calls_by_day = {call.called_on: call for call in calls}
     newest_decided = {reading.day: period for reading, period in periods_reached(readings)}
-    call_before = {call: before for before, call in pairwise(calls)}
+    calls_before = {call: calls[:place] for place, call in enumerate(calls)}
     earlier_calls = [call for call in calls if call.called_on < decisions[0].day]
     last_call = earlier_calls[-1] if earlier_calls else None
 
@@ -35,28 +34,31 @@ def stances_after(
         day, reading = decision.day, decision.reading
         last_call = calls_by_day.get(day, last_call)
         has_begun = bool(readings) and readings[0].day <= day
-        # The phase is the one last called, or else that of the first reading.
-        recession = last_call.kind == "peak" if last_call else has_begun and readings[0].recession
+        recession = has_begun and stands_in_recession(calls, readings[0], day)
         stance = Stance(
             day, reading, recession, last_call, timing_on(day), decision.note, has_begun=has_begun
         )
         if reading:
             stance = _with_reading(stance, decision, reading, newest_decided[day])
-            if last_call in call_before and _only_takes_back(stance, call_before[last_call]):
-                stance = stance._replace(turn=None)
+            if last_call and _is_an_older_turn(stance, readings[0], calls_before[last_call]):
+                stance = stance._replace(turn=last_call.turn)
         stances.append(stance)
     return stances
 
 
-def _only_takes_back(stance: Stance, call_before: Call) -> bool:
-    """Its last call dated no turn, and the path has had no alarm since the call before that.
+def _is_an_older_turn(stance: Stance, first: Reading, calls_before: Sequence[Call]) -> bool:
+    """Whether the path's last turn is not the one that began the standing phase.
 
     Say a peak is called in 2022, and taken back when a revision removes its alarm. The path's last
-    turn is then the trough of 2020, which did not begin the phase that now stands.
+    turn is then the trough of 2020, and it has had no alarm since the peak was called.
     """
     assert stance.last_call
     assert stance.reading
-    return stance.last_call.turn is None and not alarm_after(call_before.period, stance.reading)
+    if not is_in_order(stance.turn, first, calls_before):
+        return True
+    if stance.last_call.turn is not None or not calls_before:
+        return False
+    return not alarm_after(calls_before[-1].period, stance.reading)
 
 
 def is_on_watch(probability: float | None, in_recession: bool) -> bool:

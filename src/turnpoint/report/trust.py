@@ -68,7 +68,9 @@ def track_record(history: MonitorHistory, since: date = date.min) -> Timeline[Tr
         if known.turns:
             span = (first, readings[bisect_right(days, day) - 1])
             lead_months = history.monitor.rules.lead_months
-            judgements = scorecard.judge_calls(earlier + calls, span, known, lead_months)
+            judgements = scorecard.judge_calls(
+                earlier + calls, span, known, lead_months, history.target
+            )
         true_calls = sum(each.outcome == "true" for each in judgements)
         false_calls = [each.call for each in judgements if each.call and each.outcome == "false"]
         tally = Tally.of(judgements)
@@ -80,7 +82,7 @@ def track_record(history: MonitorHistory, since: date = date.min) -> Timeline[Tr
 def _closings(history: MonitorHistory, chronology: Chronology) -> Iterator[date]:
     for call in history.calls:
         yield call.called_on
-        yield months_after(call.called_on, scorecard.PENDING_MONTHS)
+        yield months_after(call.called_on, chronology.pending_months)
     for turn in chronology.turns:
         if turn.kind == "trough":
             yield last_day(turn.month + scorecard.PEAK_CALL_MONTHS_AFTER_TROUGH)
@@ -110,14 +112,14 @@ def like_readings(history: MonitorHistory) -> Timeline[Band | None]:
 
 
 def outlook_score(history: MonitorHistory) -> Timeline[OutlookScore | None]:
-    """Of the longest horizon, in the months outside a recession, the true test of a warning."""
-    given = [(stance.day, stance.outlook) for stance in history.stances if stance.outlook]
+    """Of the longest horizon, in the months in which the monitor stood in expansion."""
+    given = [(each.day, each.outlook, each.recession) for each in history.stances if each.outlook]
     if history.chronology is None or not given:
         return Timeline.of({})
     outlooks = MonthlyOutlooks.of(given)
 
     def score(known: Chronology, day: date) -> OutlookScore | None:
-        return outlooks.score(known, day, max(HORIZONS), "outside")
+        return outlooks.score(known, day, max(HORIZONS), "expansion")
 
     return _month_by_month(history, history.chronology, score)
 

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from turnpoint.core.chronology import Chronology, Turn, TurnKind
+from turnpoint.core.chronology import PENDING_MONTHS, Chronology, Turn, TurnKind
 from turnpoint.core.periods import last_day, month_number
 
 UNRECORDED_MONTHS = 36
@@ -46,7 +46,8 @@ def _chronology(start: str, text: str, first_published: int | None = None) -> Ch
         if first_published and not day:
             public_by = last_day(max(month + UNRECORDED_MONTHS, month_number(first_published, 12)))
         turns.append(Turn(kind, month, date.fromisoformat(day) if day else None, step, public_by))
-    return Chronology(tuple(turns), _last_month(start))
+    pending_months = UNRECORDED_MONTHS if first_published else PENDING_MONTHS
+    return Chronology(tuple(turns), _last_month(start), pending_months=pending_months)
 
 
 def _last_month(period: str) -> int:
@@ -107,6 +108,13 @@ COMMITTEES = {
         """,
         first_published=2022,
     ),
+    "portugal": _chronology(
+        "1980-01",
+        """
+        1983Q1 1984Q1  1992Q2 1993Q3  2002Q1 2003Q2  2008Q1 2009Q1  2010Q3 2013Q1  2019Q4 2020Q2
+        """,
+        first_published=2023,
+    ),
     "spain": _chronology(
         "1970-01",
         """
@@ -125,5 +133,6 @@ AUTHORITIES = {
     "germany": "the German Council of Economic Experts' dates",
     "japan": "the Cabinet Office's dates for Japan",
     "mexico": "the CFCEM's dates for Mexico",
+    "portugal": "the Francisco Manuel dos Santos Foundation's dates for Portugal",
     "spain": "the Spanish Economic Association's dates",
 }

@@ -9,7 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.core.chronology import TurnKind
-from turnpoint.core.periods import month_name, spacing
+from turnpoint.core.frequency import Frequency
+from turnpoint.core.periods import month_name
 from turnpoint.core.target import DatingMethod
 from turnpoint.errors import DataError, NotReadyError
 
@@ -36,7 +37,7 @@ class _Turn(NamedTuple):
 
 
 def date_turns(
-    months: IntArray, values: FloatArray, method: DatingMethod
+    months: IntArray, values: FloatArray, frequency: Frequency, method: DatingMethod
 ) -> list[tuple[TurnKind, int]]:
     """Alternating peaks and troughs of a monthly or quarterly level, each with its month.
 
@@ -44,13 +45,13 @@ def date_turns(
     """
     observed = ~np.isnan(values)
     months, values = months[observed], values[observed]
-    step = spacing(months)
-    covered = len(months) * step
+    step = int(frequency)
+    covered = int(months[-1] - months[0]) + step if len(months) else 0
     if covered < FEWEST_MONTHS[method]:
         raise NotReadyError(
             f"{method} dating needs {FEWEST_MONTHS[method]} months of data and has {covered}"
         )
-    if step > 3:
+    if frequency > Frequency.QUARTERLY:
         raise DataError(f"{method} dating needs a monthly or quarterly series")
     if (values <= 0).any():
         row = (values <= 0).argmax()
@@ -58,7 +59,8 @@ def date_turns(
             f"{method} dating needs positive levels, not {values[row]:g} in "
             f"{month_name(months[row])}: give the level of activity, not its growth"
         )
-    grid = np.arange(months[0], months[-1] + 1, step)
+    # The frequency is that of the newest periods, so the grid runs back from those.
+    grid = np.arange(months[-1], months[0] - 1, -step)[::-1]
     y = np.interp(grid, months, np.log(values))
     least_swing = 0.0
     if method == "growth_cycle":

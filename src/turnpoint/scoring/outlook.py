@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal, Self
+from typing import Self, get_args
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
 from turnpoint.core.chronology import Chronology
 from turnpoint.core.periods import month_of
 from turnpoint.core.reading import HORIZONS, Outlook
-from turnpoint.core.scores import OutlookScore
+from turnpoint.core.scores import OutlookSample, OutlookScore
 from turnpoint.scoring.first_readings import auc
 from turnpoint.scoring.scorecard import is_settled
 
@@ -23,20 +23,25 @@ class MonthlyOutlooks:
     months: IntArray
     probabilities: FloatArray
     """Months by `HORIZONS`."""
+    stood_in_recession: BoolArray
 
     @classmethod
-    def of(cls, outlooks: Sequence[tuple[date, Outlook]]) -> Self:
-        """From decision dates in ascending order."""
-        last = {month_of(day): outlook for day, outlook in outlooks}
-        table = [[outlook[horizon] for horizon in HORIZONS] for outlook in last.values()]
-        return cls(np.array(list(last), dtype=np.int64), np.reshape(table, (-1, len(HORIZONS))))
+    def of(cls, outlooks: Sequence[tuple[date, Outlook, bool]]) -> Self:
+        """From ascending decision dates, each with its outlook and whether a recession stood."""
+        last = {month_of(day): (outlook, recession) for day, outlook, recession in outlooks}
+        table = [[outlook[horizon] for horizon in HORIZONS] for outlook, _ in last.values()]
+        return cls(
+            months=np.array(list(last), dtype=np.int64),
+            probabilities=np.reshape(table, (-1, len(HORIZONS))),
+            stood_in_recession=np.array([recession for _, recession in last.values()], dtype=bool),
+        )
 
     def score(
         self,
         chronology: Chronology,
         day: date,
         horizon: int,
-        sample: Literal["all", "outside"] = "all",
+        sample: OutlookSample = "all",
     ) -> OutlookScore:
         """On the months whose outcome was known on `day`, by the turns of `chronology`.
 
@@ -46,11 +51,15 @@ class MonthlyOutlooks:
         ahead = self.months[:, None] + np.arange(horizon + 1)
         known = is_settled(ahead.ravel(), chronology, day).reshape(ahead.shape).all(axis=1)
         in_recession = chronology.in_recession(ahead)
-        if sample == "outside":
+        if sample == "expansion":
+            known &= ~self.stood_in_recession
+        elif sample == "outside":
             known &= ~in_recession[:, 0]
         probability = self.probabilities[known, HORIZONS.index(horizon)]
         truth = np.asarray(in_recession[known].any(axis=1))
         brier, skill = _brier_and_skill(probability, truth)
+        troughs = [turn.month for turn in chronology.turns if turn.kind == "trough"]
+        next_troughs = np.searchsorted(troughs, self.months[known][truth])
         return OutlookScore(
             horizon=horizon,
             sample=sample,
@@ -59,6 +68,7 @@ class MonthlyOutlooks:
             auc=auc(probability, truth),
             brier=brier,
             skill=skill,
+            downturns=len(np.unique(next_troughs)),
         )
 
     def scores(self, chronology: Chronology, day: date) -> list[OutlookScore]:
@@ -67,7 +77,7 @@ class MonthlyOutlooks:
         return [
             self.score(chronology, day, horizon, sample)
             for horizon in HORIZONS
-            for sample in ("all", "outside")
+            for sample in get_args(OutlookSample)
         ]
 
 

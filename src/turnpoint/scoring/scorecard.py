@@ -11,12 +11,13 @@ from turnpoint.core.chronology import Chronology, Turn
 from turnpoint.core.periods import MonthSpans, first_day, last_day, month_of, months_after, within
 from turnpoint.core.reading import Call, Reading
 from turnpoint.core.scores import Judgement
+from turnpoint.core.target import RECESSION, SLOWDOWN, Target
 
 USUAL_LEAD_MONTHS = 3
 PEAK_CALL_MONTHS_AFTER_TROUGH = 6
 TROUGH_CALL_MONTHS = 24
-PENDING_MONTHS = 24
-"""How long a committee may take to date a turn."""
+EARLY_SLOWDOWN_MONTHS = 12
+"""Growth ebbs well before it falls below its trend, so a slowdown may be called this early."""
 
 
 class _Window(NamedTuple):
@@ -30,7 +31,11 @@ class _Window(NamedTuple):
 
 
 def judge_calls(
-    calls: Sequence[Call], readings: Sequence[Reading], chronology: Chronology, lead_months: int
+    calls: Sequence[Call],
+    readings: Sequence[Reading],
+    chronology: Chronology,
+    lead_months: int,
+    target: Target = RECESSION,
 ) -> list[Judgement]:
     """Pair calls with reference turns, recession by recession. Every call left over is false."""
     scored = _Window(max(readings[0].day, _covered_from(chronology, lead_months)), readings[-1].day)
@@ -55,7 +60,8 @@ def judge_calls(
             # A monitor that begins in this recession never calls its peak, but may call its trough.
             in_recession_since = scored.opens
         elif peak:
-            peak_call = _first_peak_call(unclaimed, peak_window)
+            early_call = _early_call(unclaimed, peak) if target == SLOWDOWN else None
+            peak_call = early_call or _first_peak_call(unclaimed, peak_window)
             judge(peak, peak_call, peak_window)
             in_recession_since = peak_call.called_on if peak_call else date.max
         else:
@@ -92,6 +98,13 @@ def _first_peak_call(calls: Sequence[Call], window: _Window) -> Call | None:
     return next((c for c in calls if c.kind == "peak" and window.holds(c.called_on)), None)
 
 
+def _early_call(calls: Sequence[Call], peak: Turn) -> Call | None:
+    """The call of a downturn that stood when this one began, if it was made within a year."""
+    before = [call for call in calls if month_of(call.called_on) <= peak.month]
+    year = _Window(first_day(peak.first_month - EARLY_SLOWDOWN_MONTHS), last_day(peak.month))
+    return _first_peak_call(before[-1:], year)
+
+
 def _is_excluded(judgement: Judgement, excluded: MonthSpans) -> bool:
     """Its call was made in an excluded month, or its turn ends or opens a phase in one."""
     months = []
@@ -112,16 +125,19 @@ def _covered_from(chronology: Chronology, lead_months: int) -> date:
 
 
 def _is_pending(call: Call, chronology: Chronology, last_decision: date) -> bool:
-    if chronology.turns and month_of(call.called_on) <= chronology.turns[-1].month:
+    """A peak that is dated will be followed by a trough, however long the committee takes."""
+    turns = chronology.turns
+    if turns and month_of(call.called_on) <= turns[-1].month:
         return False
-    return last_decision < months_after(call.called_on, PENDING_MONTHS)
+    awaits_trough = bool(turns) and turns[-1].kind == "peak"
+    return awaits_trough or last_decision < months_after(call.called_on, chronology.pending_months)
 
 
 def is_settled(months: IntArray, chronology: Chronology, last_decision: date) -> BoolArray:
     """Whether the chronology has had time to give each month its phase, and does not exclude it."""
     turns = chronology.turns
     first = chronology.start
-    last = month_of(last_decision) - PENDING_MONTHS
+    last = month_of(last_decision) - chronology.pending_months
     if turns:
         first = turns[0].month if first is None else first
         # A recession with no trough yet may have ended in any month since its peak.
@@ -129,6 +145,15 @@ def is_settled(months: IntArray, chronology: Chronology, last_decision: date) ->
     if first is None:
         return np.zeros(len(months), dtype=bool)
     return (first <= months) & (months <= last) & ~within(months, chronology.excluded)
+
+
+def dated_downturns(chronology: Chronology) -> MonthSpans:
+    """The first and last month of each. With no trough yet, only the first period is sure."""
+    return tuple(
+        (peak.month + 1, trough.month if trough else peak.month + peak.step)
+        for peak, trough in _recessions(chronology)
+        if peak
+    )
 
 
 def _recessions(chronology: Chronology) -> list[tuple[Turn | None, Turn | None]]:

@@ -65,7 +65,7 @@ def test_the_terminal_and_the_page_use_the_same_sentences(quarterland, capsys, t
 
 def test_status_gives_the_outlook_with_its_record_here(quarterland, capsys):
     query = """SELECT round(100 * auc)::INTEGER FROM scorecard_outlook
-        WHERE monitor = 'consensus' AND horizon = 12 AND sample = 'outside'"""
+        WHERE monitor = 'consensus' AND horizon = 12 AND sample = 'expansion'"""
     [(auc,)] = rows(quarterland, query)
     text = said(quarterland, capsys, "status")
     assert "within 12 months" in text
@@ -86,6 +86,6 @@ def test_explain_marks_leading_inputs_and_blames_no_one_figure_for_a_year(quarte
 
 
 def test_an_outlook_that_ranks_well_and_overstates_is_said_to():
-    score = OutlookScore(12, "outside", 400, 40, auc=0.87, brier=0.1, skill=-0.1)
+    score = OutlookScore(12, "expansion", 400, 40, auc=0.87, brier=0.1, skill=-0.1, downturns=3)
     assert "no more accurate than" in describe_outlook_score(score)
     assert "no more accurate than" not in describe_outlook_score(score._replace(skill=0.2))

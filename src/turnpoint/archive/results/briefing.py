@@ -158,10 +158,10 @@ def load_episodes(
 
 
 def load_warning_scores(database: Database) -> dict[str, OutlookScore]:
-    """Of each outlook's longest horizon, in the months outside a recession."""
+    """Of each outlook's longest horizon, in the months that stood in expansion."""
     rows = database.rows(
         f"""SELECT monitor, {", ".join(OutlookScore._fields)} FROM scorecard_outlook
-        WHERE horizon = ? AND sample = 'outside' """,
+        WHERE horizon = ? AND sample = 'expansion' """,
         max(HORIZONS),
     )
     return {monitor: OutlookScore(*score) for monitor, *score in rows}

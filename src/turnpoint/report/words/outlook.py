@@ -5,8 +5,6 @@ from turnpoint.core.scores import OutlookScore
 from turnpoint.core.target import Target
 from turnpoint.report.words.wording import listed, number, percent
 
-FEWEST_MONTHS_BEFORE_DOWNTURNS = 13
-"""One downturn is preceded by twelve, and a single case is no record."""
 GRADES = {"good": 0.8, "fair": 0.7, "weak": 0.6, "of no use": 0.0}
 """The least AUC for each."""
 
@@ -17,10 +15,10 @@ def describe_outlook(outlook: Outlook, target: Target) -> str:
 
 
 def describe_outlook_score(score: OutlookScore | None) -> str:
-    """By its AUC in the months outside a downturn."""
+    """By its AUC in the months in which the monitor stood in expansion."""
     if score is None:
         return ""
-    if score.auc is None or score.recessions_ahead < FEWEST_MONTHS_BEFORE_DOWNTURNS:
+    if score.auc is None or score.is_too_short:
         return "That outlook is untested here: too few downturns have followed it."
     grade = next(word for word, least in GRADES.items() if score.auc >= least)
     ranking = (
