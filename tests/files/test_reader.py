@@ -1,5 +1,7 @@
 """Several files in one import."""
 
+from pathlib import Path
+
 import pytest
 
 from support.files import history, summary, vintages, zipped
@@ -78,3 +80,19 @@ def test_the_number_of_series_is_limited(text, message, monkeypatch):
         vintages(text)
     if "--only" in str(refusal.value):
         assert len(vintages(text, only={"sa"})) == 1
+
+
+def test_a_pattern_that_the_shell_left_alone_stands_for_the_files_that_match(tmp_path, monkeypatch):
+    names = {"a.csv": "A", "b.csv": "B", "~$b.csv": "X", "c.txt": "C", "[ab].csv": "Z"}
+    names["old/d.csv"] = "D"
+    monkeypatch.chdir(folder(tmp_path, {name: GOOD.replace("A", n) for name, n in names.items()}))
+
+    def ids(pattern):
+        return "".join(sorted(vintage.series_id for vintage in read_paths([Path(pattern)])))
+
+    assert ids("*.csv") == ids(tmp_path / "*.csv") == "ABZ"
+    assert ids("?.*") == "ABC"
+    assert ids("*/*.csv") == "D"
+    assert ids("[ab].csv") == "Z"
+    with pytest.raises(DataError, match=r"\*\.xlsx: no such file or folder"):
+        ids("*.xlsx")

@@ -133,9 +133,10 @@ def _members(
 def _files(paths: Sequence[Path]) -> list[Path]:
     files = []
     for path in paths:
-        if not path.exists():
+        # Windows' shells leave a pattern for the program to expand.
+        inside = containers.matching(str(path), Path())
+        if not inside and not path.exists():
             raise DataError(f"{path}: no such file or folder")
-        inside = containers.data_files(path)
         if not inside:
             raise DataError(f"{path}: holds no data file, such as .csv or .xlsx")
         files += inside

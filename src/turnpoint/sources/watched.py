@@ -1,6 +1,5 @@
 """The `file` source: whatever is new or changed under a path, a folder or a glob."""
 
-import glob
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -53,7 +52,7 @@ def fetch(request: Request) -> Iterator[Fetched]:
         name = origin.id or series_id
         options = ReadOptions(**origin.model_dump(include=set(ReadOptions.model_fields)))
         target = request.workspace / Path(origin.path).expanduser()
-        files = _matching(request.workspace, origin.path)
+        files = containers.matching(origin.path, request.workspace)
         has_namesake = any(containers.stem(file.name) == name for file in files)
         for file in files:
             claims[file, options].append(Claim(series_id, name, file == target, not has_namesake))
@@ -80,18 +79,6 @@ def _unless_they_disagree(series_id: str, deliveries: list[Delivery]) -> list[Fe
     except TurnpointError as error:
         return [Failure(series_id, one_line(error))]
     return fetched
-
-
-def _matching(workspace: Path, pattern: str) -> list[Path]:
-    path = Path(pattern).expanduser()
-    if (workspace / path).exists():
-        return containers.data_files(workspace / path)
-    # Path.glob takes no absolute pattern.
-    matches = glob.glob(str(path), root_dir=workspace, recursive=True)  # noqa: PTH207
-    files = {file for match in matches for file in containers.data_files(workspace / match)}
-    if pattern.endswith("*"):  # Like a folder, it takes only what looks like data.
-        return sorted(file for file in files if containers.is_data(file.name))
-    return sorted(file for file in files if not containers.is_aside(file.name))
 
 
 def _fetch_file(

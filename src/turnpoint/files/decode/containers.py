@@ -1,8 +1,10 @@
 """Finds the data files in folders and archives, in the order in which to read them."""
 
 import bz2
+import glob
 import gzip
 import lzma
+import os.path
 import re
 import tarfile
 import zipfile
@@ -69,6 +71,20 @@ def data_files(path: Path) -> list[Path]:
         return [path]
     found = (file for file in path.rglob("*") if is_data(file.relative_to(path).as_posix()))
     return sorted(filter(Path.is_file, found), key=lambda file: reading_order(str(file)))
+
+
+def matching(pattern: str, folder: Path) -> list[Path]:
+    """The data files of a file, a folder or a pattern such as `*.csv`, seen from `folder`."""
+    # Path.expanduser fails on a name such as `~$figures.xlsx`.
+    path = Path(os.path.expanduser(pattern))  # noqa: PTH111
+    if (folder / path).exists():
+        return data_files(folder / path)
+    # Path.glob takes no absolute pattern.
+    matches = glob.glob(str(path), root_dir=folder, recursive=True)  # noqa: PTH207
+    files = {file for match in matches for file in data_files(folder / match)}
+    if pattern.endswith("*"):  # Like a folder, it takes only what looks like data.
+        return sorted(file for file in files if is_data(file.name))
+    return sorted(file for file in files if not is_aside(file.name))
 
 
 def load(path: Path) -> bytes:
