@@ -1,6 +1,8 @@
 import gzip
 import logging
 import re
+import subprocess
+import sys
 import time
 import traceback
 from datetime import UTC, datetime, timedelta
@@ -35,14 +37,22 @@ PASSING = {
 
 
 @pytest.fixture
-def connect(server, tmp_path):
+def connect(server, tmp_path, monkeypatch):
     server.files["/site/a.csv"] = TABLE
+    monkeypatch.setattr(limiter, "_IN_MEMORY", {})  # A later server may get the same port.
 
     def connect(key=None, rate=Rate(1_000, 1), **settings):  # noqa: B008
         chosen = SourceSettings(**{"backoff": 0.001} | settings)
         return Client(Service(f"{server.url}/site", rate), chosen, tmp_path / "cache", key)
 
     return connect
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    return tmp_path
 
 
 @pytest.fixture
@@ -130,15 +140,43 @@ def test_the_agent_says_who_is_asking_unless_the_user_says_it(server, connect):
     assert theirs == "Bank/1.0 (research@example.org)"
 
 
-def test_all_clients_of_a_host_share_one_rate(connect, sleeps, monkeypatch):
-    monkeypatch.setattr(limiter, "_LIMITERS", {})
-    rate = Rate(3, 3_600)
+def test_all_clients_of_a_host_share_one_rate(connect, sleeps):
+    rate = Rate(3, 30)
     with connect(rate=rate) as one, connect(rate=rate) as other:
         for client in (one, other, one):
             client.get("a.csv")
         assert sleeps == []
         other.get("a.csv")
-    assert sleeps == [pytest.approx(3_600, abs=100)]
+    assert sleeps == [pytest.approx(30, abs=10)]
+
+
+def test_an_hourly_allowance_is_counted_across_processes_and_a_long_wait_is_explained(
+    server, connect, sleeps, home, caplog
+):
+    host = server.url.removeprefix("http://")
+    spend_two = f"""from turnpoint.sources.http.limiter import Rate, wait_for_turn
+for _ in range(2): wait_for_turn({host!r}, Rate(3, 3_600))"""
+    subprocess.run([sys.executable, "-c", spend_two], check=True)
+    sleeps.clear()
+    with connect(rate=Rate(3, 3_600)) as client:
+        client.get("a.csv")
+        assert sleeps == []
+        client.get("a.csv")
+    assert sleeps == [pytest.approx(3_600, abs=30)]
+    assert f"{host} allows 3 requests in 60 minutes" in caplog.text
+    assert "waiting 60 minutes" in caplog.text
+
+
+@pytest.mark.parametrize("spoilt", ["damaged", "not writable"])
+def test_a_count_that_cannot_be_kept_on_disk_is_kept_in_memory(connect, sleeps, home, spoilt):
+    if spoilt == "not writable":
+        (home / ".turnpoint").write_text("a file, where the folder would be")
+    with connect(rate=Rate(1, 3_600)) as client:
+        client.get("a.csv")
+        for ledger in home.glob(".turnpoint/requests/*.json"):
+            ledger.write_text("[1")
+        client.get("a.csv")
+    assert sleeps == [pytest.approx(3_600, abs=30)]
 
 
 def test_a_file_is_downloaded_again_only_if_it_or_its_copy_changed(server, connect, tmp_path):

@@ -15,7 +15,7 @@ from pydantic import SecretStr
 from turnpoint.errors import one_line
 from turnpoint.files import limits
 from turnpoint.sources.http import replies
-from turnpoint.sources.http.limiter import Rate, limiter
+from turnpoint.sources.http.limiter import Rate, wait_for_turn
 from turnpoint.sources.http.redaction import guard_logs, redact
 from turnpoint.sources.http.replies import ReplyError, SilenceError
 from turnpoint.sources.origin import SourceSettings
@@ -74,7 +74,7 @@ class Transport:
         self._http.close()
 
     def send(self, enquiry: Enquiry) -> Reply:
-        limiter(enquiry.url.split("/")[2]).wait(self._rate)
+        wait_for_turn(enquiry.url.split("/")[2], self._rate)
         enquiry = enquiry._replace(timeout=self._timeout or enquiry.timeout)
         allowed = enquiry.timeout * DEADLINE_IN_TIMEOUTS
         deadline = time.monotonic() + allowed
