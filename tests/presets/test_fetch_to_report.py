@@ -12,7 +12,7 @@ from support.publishers import Subscriber, point_at, publish_fred_md
 from support.real_time import eurostat_tsv
 from support.workspaces import cyclical, rows
 from turnpoint import Workspace
-from turnpoint.presets.catalogue import oecd_areas, preset_text
+from turnpoint.presets.catalogue import preset_text
 
 OECD_EDITIONS = {"PRVM": "M.PRVM.IX.BTE", "TOVM": "M.TOVM.IX.G47", "UNEMP": "M.UNEMP.PT_LF._T"}
 OECD_EDITIONS |= {"B1GQ_Q": "Q.B1GQ_Q.XDC._T", "CLI": "M.LI_AA.IX._T"}
@@ -28,6 +28,7 @@ def publish(server, table, history):
         server.bundesbank.histories[name] = history
     elif table["source"] == "oecd":
         measure, _, area = name.rpartition("_")
+        measure = "IR3TIB" if measure == "SHORT" else measure
         area = "EA20" if area == "EA" else area
         if measure in OECD_EDITIONS:
             editions = {day[:7].replace("-", ""): values for day, values in history.items()}
@@ -132,14 +133,60 @@ def test_several_areas_run_from_fetch_to_report_and_each_has_a_headline(server, 
     assert all(economy in page for economy in ("Japan", "Italy", "Thailand"))
 
 
-def test_twenty_areas_are_tried_and_fetched_within_the_oecd_s_hourly_allowance(server, tmp_path):
-    areas = " ".join(oecd_areas()[-20:])
-    edition = {f"{date.today():%Y-%m}-01": {"2020-01": 1}}
-    workspace = started(server, tmp_path, areas, dict.fromkeys(fetched_series(areas), edition))
-    assert set(workspace.sources()["state"]) == {"ok"}
-    user = Subscriber(server, "oecd", tmp_path, {})
-    user.series = {name: {"id": table["id"]} for name, table in fetched_series(areas).items()}
-    assert (len(user.run()), user.failures) == (20 * 9, {})
+TWENTY = "ARG AUS BRA CAN CHE CHN DEU FRA GBR IDN IND ITA JPN KOR MEX NZL RUS TUR USA ZAF"
+GAPS = {
+    "PRODUCTION": "ARG CHN IDN ZAF",
+    "RETAIL": "ARG CHN IDN IND",
+    "UNEMPLOYMENT": "ARG BRA CHN IDN IND ZAF",
+    "BUSINESS": "ARG CAN",
+    "CONSUMERS": "ARG CAN IND NZL",
+    "SHARES": "ARG",
+    "LONG_RATE": "ARG BRA CHN IDN TUR",
+}
+"""Invented, and as many as a first fetch is reported to meet."""
+
+
+@pytest.mark.parametrize("gaps", [{}, GAPS], ids=["complete", "with gaps"])
+def test_twenty_areas_are_tried_and_fetched_twice_in_the_oecd_s_hourly_allowance(
+    server, tmp_path, gaps
+):
+    lacking = {f"{area}.{name}" for name, areas in gaps.items() for area in areas.split()}
+    tables = fetched_series(TWENTY)
+    figures = {f"{date.today():%Y-%m}": 1}
+    histories = {name: {f"{date.today():%Y-%m}-01": figures} for name in tables.keys() - lacking}
+    if gaps:
+        # Russia's editions have stopped.
+        histories |= {name: {"2022-03-01": {"2022-01": 1}} for name in tables if "RUS" in name}
+    workspace = started(server, tmp_path, TWENTY, histories)
+    if gaps:
+        for key in [key for key in server.measures if key.startswith(("AUS.M", "NZL.M"))]:
+            server.measures[key.replace(".M.", ".Q.")] = server.measures.pop(key)
+        server.measures["MEX.M.PRVM.IX.C"] = server.measures.pop("MEX.M.PRVM.IX.BTE")
+        for key in [key for key in server.oecd.values if key.startswith(("BRA", "TUR"))]:
+            server.oecd.values[key.replace("IR3TIB", "IRSTCI")] = server.oecd.values.pop(key)
+    outcomes = workspace.sources().set_index("series_id")["state"].to_dict()
+    assert outcomes == {name: "absent" if name in lacking else "ok" for name in tables}
+    of_the_oecd = {
+        name: {"id": table["id"], "optional": True}
+        for name, table in tables.items()
+        if table["source"] == "oecd"
+    }
+    user = Subscriber(server, "oecd", tmp_path, of_the_oecd)
+    for _ in ("first", "second"):
+        assert {each.series_id for each in user.run()} == of_the_oecd.keys() - lacking
+        assert user.failures == {}
+    assert server.oecd.downloads_left >= 0
+
+
+@pytest.mark.parametrize("area", ["ARG", "CHN", "IND", "RUS"])
+def test_gdp_that_the_oecd_s_editions_lack_comes_from_the_imf(area):
+    gdp = fetched_series(area)["GDP"]
+    assert (gdp["provider"], gdp["id"]) == ("IMF_DATA", f"IMF.STA,QNEA/{area}.B1GQ.Q.SA|NSA.XDC.Q")
+
+
+def test_a_country_that_the_imf_knows_by_another_code_is_asked_for_by_that():
+    assert fetched_series("PSE")["GDP"]["id"].startswith("IMF.STA,QNEA/WBG.")
+    assert fetched_series("XKK")["GDP"]["id"].startswith("IMF.STA,QNEA/KOS.")
 
 
 def test_unadjusted_early_editions_of_gdp_do_not_pass_for_a_recession(server, tmp_path):

@@ -4,6 +4,7 @@ from datetime import date
 import pytest
 
 from support.publishers import Subscriber, held, status
+from support.sdmx_services import fault
 
 PRODUCTION = {"provider": "ESTAT", "id": "ei_is_m_vtg/M..SCA.B-D.I21.DE"}
 HISTORY = {
@@ -32,6 +33,26 @@ def test_a_series_goes_on_through_base_years_and_its_old_vintages_are_read_once(
     server.visits.clear()
     user.run()
     assert {visit.path for visit in server.visits} == {"/sdmx/data/ei_is_m_vtg/M..SCA.B-D..DE"}
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "NO_RESULTS: The query did not return any results.",
+        "INVALID_QUERY_DIMENSION_VALUE: Query is invalid as per its structure's definition. "
+        "The following values for dimension are not allowed: TIME_PERIOD=1987-12.",
+    ],
+)
+def test_a_span_before_the_series_began_may_be_answered_with_400(server, user, words):
+    server.eurostat.nothing = fault(400, 150, words)
+    user.run()
+    assert (user.held, user.failures, user.notices) == (held("IP", HISTORY), {}, {})
+
+
+def test_any_other_400_is_a_failure(server, user):
+    server.eurostat.nothing = fault(400, 150, "These values are not allowed: GEO=XX.")
+    assert user.run() == []
+    assert "GEO=XX" in user.failures["IP"]
 
 
 def test_a_vintage_that_is_dated_tomorrow_waits(user):

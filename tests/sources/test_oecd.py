@@ -4,6 +4,7 @@ from datetime import date
 import pytest
 
 from support.publishers import Subscriber, held, status
+from turnpoint.core.periods import month_name
 from turnpoint.sources.oecd_measures import MEASURES, REVISIONS, WITHOUT_EDITIONS
 
 EDITIONS = {"202510": {"2025-07": 99.1}, "202511": {"2025-07": 99.2, "2025-08": 99.4}}
@@ -94,7 +95,47 @@ def test_areas_share_requests_and_each_gets_its_own_series(server, tmp_path):
     assert (user.held, list(user.notices), len(server.visits)) == (stored, ["CHN"], 3)
     del user.series["CHN"]
     server.visits.clear()
-    assert (len(user.run(TODAY)), len(server.visits)) == (5, 2)
+    assert (len(user.run(TODAY)), len(server.visits)) == (5, 1)
+
+
+def test_no_records_is_final_for_every_area_of_a_request(server, tmp_path):
+    series = {area: {"id": f"SHARE_{area}", "optional": True} for area in ("ARG", "CHN", "IND")}
+    user = Subscriber(server, "oecd", tmp_path, series)
+    user.run(TODAY)
+    assert (list(user.notices), len(server.visits)) == (list(series), 1)
+
+
+def test_a_series_that_was_absent_gets_all_its_editions_when_it_appears(server, tmp_path):
+    user = subscriber(server, tmp_path, "PRVM_DEU", optional=True)
+    user.run(TODAY)
+    server.measures = {"DEU.Q.PRVM.IX.BTE": EDITIONS, "DEU.M.PRVM.IX.C": DECOY}
+    user.run("2027-01-05")
+    assert (user.held, len(server.visits)) == (STORED, 2 + 1)
+
+
+def test_areas_whose_newest_editions_differ_share_a_request_and_get_only_their_own(
+    server, tmp_path
+):
+    server.measures["DEU.M.TOVM.IX.G47"] = EDITIONS
+    server.measures["NZL.Q.TOVM.IX.G47"] = {"202510": {"2025-Q2": 5}}
+    user = Subscriber(server, "oecd", tmp_path, ["TOVM_DEU", "TOVM_NZL"])
+    user.run(TODAY)
+    server.visits.clear()
+    again = [(each.series_id, each.day.month) for each in user.run(TODAY)]
+    assert (again, len(server.visits)) == ([("TOVM_DEU", 11), ("TOVM_NZL", 10)], 1)
+
+
+def test_the_short_rate_is_the_three_month_rate_while_it_lasts_or_else_the_call_rate(
+    server, tmp_path
+):
+    rates = {"DEU.M.IR3TIB": "2025-10", "GBR.M.IR3TIB": "2021-12"}
+    rates |= {f"{area}.M.IRSTCI": "2025-11" for area in ("BRA", "DEU", "GBR")}
+    for key, month in rates.items():
+        server.oecd.values[f"{key}.PA._Z._Z._Z._Z.N"] = {month: 3}
+    user = Subscriber(server, "oecd", tmp_path, ["SHORT_BRA", "SHORT_DEU", "SHORT_GBR"])
+    newest = {each.series_id: month_name(each.months[-1]) for each in user.run(TODAY)}
+    assert newest == {"SHORT_BRA": "2025-11", "SHORT_DEU": "2025-10", "SHORT_GBR": "2025-11"}
+    assert len(server.visits) == 1
 
 
 def test_an_area_that_spoils_a_shared_request_fails_alone(server, tmp_path):

@@ -125,7 +125,7 @@ def test_oecd_editions_are_vintages_and_only_new_ones_are_asked_for(server, tmp_
 
 def test_an_area_without_editions_gets_today_s_values_undated(server, tmp_path, data):
     path = data / "replies/oecd_DF_CLI_G20_2024-07.csv"
-    server.files[CURRENT] = path.read_bytes()
+    server.files[CURRENT] = server.files[CURRENT.replace("G20", "G20+XXX")] = path.read_bytes()
     series = {"CLI_G20": {}, "CLI_XXX": {}, "own": {"id": CURRENT.partition("data/")[2]}, "X": {}}
     user = Subscriber(server, "oecd", tmp_path, series)
     user.run()
@@ -164,15 +164,42 @@ def test_the_base_url_replaces_a_provider_s_address(server, tmp_path):
     assert [visit.path for visit in server.visits] == ["/sdmx/data/EXR/M.USD.EUR.SP00.A"]
 
 
+IMF_PRODUCTION = {"provider": "IMF_DATA", "id": "IMF.STA,PI/THA.IND.SA_IX|IX.M|Q"}
+
+
 def test_the_first_alternative_that_exists_is_taken_and_kept(server, tmp_path):
     server.imf.values["IMF.STA,PI/THA.IND.IX.M"] = {"2025-07": 2}
     server.imf.values["IMF.STA,PI/THA.IND.IX.Q"] = {"2025-Q2": 3}
-    table = {"provider": "IMF_DATA", "id": "IMF.STA,PI/THA.IND.SA_IX|IX.M|Q"}
-    user = Subscriber(server, "sdmx", tmp_path, {"IP": table})
-    user.run()
+    user = Subscriber(server, "sdmx", tmp_path, {"IP": IMF_PRODUCTION})
+    user.run("2025-10-01")
     server.imf.values["IMF.STA,PI/THA.IND.SA_IX.M"] = {"2025-07": 1}
-    user.run()
+    user.run("2025-11-01")
     assert (user.held, len(server.visits)) == ({("IP", None): {"2025-07": 2}}, 3 + 1)
+
+
+def test_a_frozen_alternative_is_passed_over(server, tmp_path):
+    server.imf.values["IMF.STA,PI/THA.IND.SA_IX.M"] = {"2017-03": 1}
+    server.imf.values["IMF.STA,PI/THA.IND.IX.M"] = {"2025-07": 2}
+    user = Subscriber(server, "sdmx", tmp_path, {"IP": IMF_PRODUCTION})
+    user.run("2025-10-01")
+    assert (user.held, user.notices) == ({("IP", None): {"2025-07": 2}}, {})
+
+
+def test_a_key_that_freezes_later_is_left_for_one_that_goes_on_with_a_notice(server, tmp_path):
+    server.imf.values["IMF.STA,PI/THA.IND.SA_IX.M"] = {"2024-07": 1}
+    server.imf.values["IMF.STA,PI/THA.IND.IX.M"] = current = {"2024-08": 2}
+    user = Subscriber(server, "sdmx", tmp_path, {"IP": IMF_PRODUCTION})
+    user.run("2024-10-01")
+    user.run("2025-10-01")
+    assert (user.held, user.notices) == ({("IP", None): {"2024-07": 1}}, {})
+    current["2025-08"] = 3
+    user.run("2025-11-01")
+    assert user.held == {("IP", None): current}
+    assert user.notices["IP"] == (
+        "IP: IMF.STA,PI/THA.IND.SA_IX.M has stopped, so it now comes from IMF.STA,PI/THA.IND.IX.M"
+    )
+    user.run("2025-12-01")
+    assert user.notices == {}
 
 
 def test_the_imf_s_attributes_stay_out_of_an_imported_id(server):

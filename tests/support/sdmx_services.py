@@ -78,6 +78,8 @@ class Eurostat:
         self.statuses = ["SUBMITTED", "PROCESSING", "AVAILABLE"]
         """What a queued request goes through."""
         self.queue = []
+        self.nothing = fault(404, 100, "NO_RESULTS: The query did not return any results.")
+        """Its answer where there are no values."""
 
     def answer(self, name, key, query):
         cube = self.cubes[name]
@@ -96,7 +98,7 @@ class Eurostat:
         }
         rows = {own: values for own, values in rows.items() if values}
         if not rows:
-            return fault(404, 100, "NO_RESULTS: The query did not return any results.")
+            return self.nothing
         body = eurostat_tsv(cube.dimensions, rows)
         if cost <= self.most_at_once:
             return 200, body

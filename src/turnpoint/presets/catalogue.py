@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
 from string import Template
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from turnpoint.errors import ConfigError
 
@@ -131,9 +131,22 @@ def _tables(area: Area, series: str, monitor: str, economy: str, chronology: str
         economy=economy,
         chronology=chronology,
         survey_lag=0 if area.code in _oecd()["prompt_surveys"] else 1,
+        imf_code=_imf_code(area),
+        gdp_origin=_gdp_origin(area),
         abroad="" if area.code == BELLWETHER else f', "{BELLWETHER}.SPREAD"',
     )
     return f"{tables}\n{_rates(area, series)}" if area.template == OECD_TEMPLATE else tables
+
+
+def _imf_code(area: Area) -> str:
+    return _oecd()["imf_codes"].get(area.code, area.code)
+
+
+def _gdp_origin(area: Area) -> str:
+    if area.template == OECD_TEMPLATE and area.code not in _oecd()["without_gdp"]:
+        return f'source = "oecd"\nid = "B1GQ_Q_{area.code}"'
+    key = f"IMF.STA,QNEA/{_imf_code(area)}.B1GQ.Q.SA|NSA.XDC.Q"
+    return f'source = "sdmx"\nprovider = "IMF_DATA"\nid = "{key}"'
 
 
 def _rates(area: Area, prefix: str) -> str:
@@ -161,7 +174,7 @@ def _chronology(area: Area, gdp: str) -> str:
 
 
 @cache
-def _oecd() -> dict[str, dict[str, str]]:
+def _oecd() -> dict[str, Any]:
     return tomllib.loads(_text("areas"))
 
 

@@ -16,7 +16,7 @@ from turnpoint.sources.fetch import Failure, Fetched, Notice, Receipt, Request
 from turnpoint.sources.http.client import Client
 from turnpoint.sources.http.replies import ReplyError
 from turnpoint.sources.isolation import AbsentError
-from turnpoint.sources.sdmx_query import NoFlowError, contents_of, one_series, query
+from turnpoint.sources.sdmx_query import BAD_REQUEST, NoFlowError, contents_of, one_series, query
 
 FLOW = re.compile(r"\w+_vtg(fix)?/", re.IGNORECASE)
 PARAMS = {"format": "TSV"}
@@ -56,7 +56,7 @@ def fetch_series(client: Client, request: Request, series_id: str, name: str) ->
 def _is_for_good(error: TurnpointError) -> bool:
     """Eurostat answers 400 to a code that a set lacks."""
     if isinstance(error, ReplyError):
-        return error.status == 400
+        return error.status == BAD_REQUEST
     return isinstance(error, AbsentError | NoFlowError)
 
 

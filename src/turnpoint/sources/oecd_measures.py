@@ -23,6 +23,8 @@ WITHOUT_EDITIONS = {
     "CCICP": [CONSUMERS + f"{{}}.{f}.CCICP.PB..Y..." for f in "MQ"],
     "IRLT": [MARKETS + "{}.M.IRLT.PA._Z._Z._Z._Z.N"],
     "IR3TIB": [MARKETS + "{}.M.IR3TIB.PA._Z._Z._Z._Z.N"],
+    "IRSTCI": [MARKETS + "{}.M.IRSTCI.PA._Z._Z._Z._Z.N"],
+    "SHORT": [MARKETS + f"{{}}.M.{rate}.PA._Z._Z._Z._Z.N" for rate in ("IR3TIB", "IRSTCI")],
     "SHARE": [MARKETS + "{}.M.SHARE.IX._Z._Z._Z._Z.N"],
 }
 MEASURES = {
@@ -44,17 +46,17 @@ USUAL_CODES = ("IX", "XDC", "PT_LF", "PS", "BTE", "G47", "_T")
 """Levels before rates of growth, and the whole before a part."""
 
 
-def places(name: str) -> list[tuple[str, str]]:
+def places(name: str) -> tuple[list[str], str]:
     """Each key to try, with `{}` for the area, and the area's codes there."""
     match = NAME.fullmatch(name)
     if match is None:
-        return []
+        return [], ""
     measure, area = match.groups()
     if area == "EA" and measure in WITHOUT_EDITIONS:
         area = EURO_AREAS[-1]
     elif area == "EA" and measure in ("PRVM", *EITHER, *QUARTERLY):
         area = "+".join(EURO_AREAS)
-    return [(pattern, area) for pattern in MEASURES[measure]]
+    return MEASURES[measure], area
 
 
 def usual_series(contents: Contents) -> Contents:

@@ -12,7 +12,15 @@ from turnpoint.sources.http.limiter import Rate
 from turnpoint.sources.http.transport import Service
 from turnpoint.sources.isolation import AbsentError, each_series
 from turnpoint.sources.sdmx_providers import address, format_to_ask_for
-from turnpoint.sources.sdmx_query import contents_of, found_under, keys_to_try, one_series, query
+from turnpoint.sources.sdmx_query import (
+    Answer,
+    contents_of,
+    first_that_goes_on,
+    found_under,
+    keys_to_try,
+    one_series,
+    query,
+)
 
 RATE = Rate(10, 10)
 
@@ -49,13 +57,15 @@ def _present_values(
     client: Client, request: Request, series_id: str, name: str
 ) -> Iterator[Fetched]:
     accept = format_to_ask_for(request.series[series_id].provider or "")
-    for key in keys_to_try(request, series_id, name, _alternatives(name)):
-        contents = contents_of(request, series_id, key, query(client, key, accept=accept))
-        if contents.vintages:
-            yield from one_series(request, series_id, key, contents)
-            yield found_under(series_id, name, key)
-            return
-    raise AbsentError(f"the publisher has no values of {name}")
+    answers = (
+        Answer(key, contents_of(request, series_id, key, query(client, key, accept=accept)))
+        for key in keys_to_try(request, series_id, name, _alternatives(name))
+    )
+    answer = first_that_goes_on(answers, request.today)
+    if answer is None:
+        raise AbsentError(f"the publisher has no values of {name}")
+    yield from one_series(request, series_id, answer.key, answer.contents)
+    yield from found_under(request, series_id, name, answer.key)
 
 
 def _alternatives(flow_and_key: str) -> list[str]:

@@ -1,8 +1,10 @@
 """Asks an SDMX service for data, and tells "no such series" from "no such data flow"."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import date
+from typing import NamedTuple
 
 from turnpoint.core.periods import month_of
 from turnpoint.errors import DataError, SourceError, TurnpointError
@@ -19,6 +21,9 @@ from turnpoint.sources.isolation import AbsentError
 
 NOTHING = re.compile(r"no[ _]?(records?|results?|data|series|time series)(\b|found)|aucun", re.I)
 """SDMX answers 404 for both, so only the words tell an empty result from a wrong address."""
+BAD_REQUEST = 400
+FROZEN_AFTER_MONTHS = 12
+"""A key that is further behind than this may have stopped, with the series going on elsewhere."""
 SPOILT_BY_ONE_CODE = (400, 422, 500)
 """Statuses with which a service may refuse a list of codes for the sake of one of them."""
 
@@ -39,6 +44,8 @@ def query(
     try:
         content = client.get(f"data/{flow_and_key}", params, accept=accept, timeout=timeout)
     except ReplyError as error:
+        if error.status == BAD_REQUEST and _means_empty(error.words, params or {}):
+            return []
         if error.status not in ABSENT:
             raise
         if not error.words or NOTHING.search(error.words):
@@ -53,6 +60,12 @@ def query(
         text = _text(name, eurostat_queue.collect(client, ticket))
     # A time stamp does not date a fetch: the values became known to us today.
     return [replace(series, stamp=None) for series in messages.series_in(name, text)]
+
+
+def _means_empty(refusal: str, params: Mapping[str, str]) -> bool:
+    """A service may refuse a span of periods in which it has no values."""
+    has_span = "startPeriod" in params or "endPeriod" in params
+    return bool(NOTHING.search(refusal)) or (has_span and "TIME_PERIOD" in refusal)
 
 
 def query_together(
@@ -75,17 +88,16 @@ def query_together(
         is_down = isinstance(error, ReplyError) and error.status not in SPOILT_BY_ONE_CODE
         if is_down or is_alone:
             return dict.fromkeys(choices, error)
-        found = []
+        answers: dict[str, list[SdmxSeries] | TurnpointError] = {}
+        for choice in choices:
+            answers |= query_together(client, pattern, dimension, [choice], params)
+        return answers
     if is_alone:
         return {choices[0]: found}
-    answers: dict[str, list[SdmxSeries] | TurnpointError] = {}
-    for choice in choices:
-        if found:
-            codes = choice.split("+")
-            answers[choice] = [series for series in found if series.key.get(dimension) in codes]
-        else:
-            answers |= query_together(client, pattern, dimension, [choice], params)
-    return answers
+    return {
+        choice: [series for series in found if series.key.get(dimension) in choice.split("+")]
+        for choice in choices
+    }
 
 
 def contents_of(request: Request, series_id: str, key: str, found: list[SdmxSeries]) -> Contents:
@@ -93,14 +105,48 @@ def contents_of(request: Request, series_id: str, key: str, found: list[SdmxSeri
     return messages.contents_of(_reply_to(key), found, request.series[series_id].aggregate)
 
 
+class Answer(NamedTuple):
+    key: str
+    contents: Contents
+
+    @property
+    def newest_month(self) -> int:
+        ends = [int(each.months[-1]) for each in self.contents.vintages if len(each.months)]
+        return max(ends, default=0)
+
+
+def kept_key(request: Request, series_id: str, name: str) -> str | None:
+    """The one of its alternative keys under which a series was last found."""
+    return request.receipts.get((series_id, f"key of {name}"))
+
+
 def keys_to_try(request: Request, series_id: str, name: str, keys: list[str]) -> list[str]:
-    """A series stays with the key under which it was first found."""
-    found = request.receipts.get((series_id, f"key of {name}"))
-    return [key for key in keys if key == found] or keys
+    """The key under which a series was last found goes first."""
+    kept = kept_key(request, series_id, name)
+    return sorted(keys, key=lambda key: key != kept)
 
 
-def found_under(series_id: str, name: str, key: str) -> Receipt:
-    return Receipt(series_id, f"key of {name}", key)
+def first_that_goes_on(answers: Iterable[Answer], today: date) -> Answer | None:
+    """The first answer with values, unless it has frozen while another goes on.
+
+    `answers` is read no further than to one that is up to date, since each may cost a request.
+    """
+    seen = []
+    for answer in answers:
+        if answer.contents.vintages:
+            seen.append(answer)
+            if answer.newest_month >= month_of(today) - FROZEN_AFTER_MONTHS:
+                break
+    freshest = max((answer.newest_month for answer in seen), default=0)
+    return next((a for a in seen if a.newest_month >= freshest - FROZEN_AFTER_MONTHS), None)
+
+
+def found_under(request: Request, series_id: str, name: str, key: str) -> Iterator[Fetched]:
+    """Remembers the key, and says so if that is a change."""
+    yield Receipt(series_id, f"key of {name}", key)
+    kept = kept_key(request, series_id, name)
+    if kept not in (None, key):
+        yield Notice(series_id, f"{series_id}: {kept} has stopped, so it now comes from {key}")
 
 
 def one_series(request: Request, series_id: str, key: str, contents: Contents) -> Iterator[Fetched]:
