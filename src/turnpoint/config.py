@@ -5,8 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
+from importlib.resources import files
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
@@ -93,6 +94,37 @@ class Notify(Settings):
     blocks: tuple[str, ...] = ()
 
 
+SectionName = Literal[
+    "growth", "changes", "risk", "next", "trust", "depth", "blocks", "heat_map", "series", "records"
+]
+CATALOGUES = files("turnpoint") / "report" / "languages"
+"""A language of the brief is a file here."""
+
+
+class ReportSettings(Settings):
+    """The `[report]` table."""
+
+    language: str = "en"
+    sections: tuple[SectionName, ...] = get_args(SectionName)
+    annualise: bool = False
+    """GDP's growth is told at an annual rate."""
+
+    @field_validator("language")
+    @classmethod
+    def _has_a_catalogue(cls, code: str) -> str:
+        known = sorted(file.name.removesuffix(".toml") for file in CATALOGUES.iterdir())
+        if code not in known:
+            raise ValueError(f"{code!r} is unknown: use {', '.join(known)}")
+        return code
+
+    @field_validator("sections")
+    @classmethod
+    def _distinct(cls, sections: tuple[SectionName, ...]) -> tuple[SectionName, ...]:
+        if len(set(sections)) < len(sections):
+            raise ValueError("a section is listed twice")
+        return sections
+
+
 class _Document(Settings):
     title: str | None = None
     economy: str | None = None
@@ -104,6 +136,7 @@ class _Document(Settings):
     sources: dict[SourceName, SourceSettings] = Field(default_factory=dict)
     schedule: Schedule = Schedule()
     notify: Notify = Notify()
+    report: ReportSettings = ReportSettings()
 
 
 @dataclass(frozen=True)
@@ -115,6 +148,7 @@ class Config:
     schedule: Schedule
     notify: Notify
     title: str | None
+    report: ReportSettings
 
     def in_order(self) -> list[Monitor]:
         """As they are shown: the monitor named `consensus` first."""
@@ -167,7 +201,13 @@ def parse_config(content: Mapping[str, Any]) -> Config:
         raise ConfigError("series_defaults.formula: give each formula a table of its own")
     series = with_missing_tables(tables, monitors.values(), defaults)
     return Config(
-        monitors, series, document.sources, document.schedule, document.notify, document.title
+        monitors,
+        series,
+        document.sources,
+        document.schedule,
+        document.notify,
+        document.title,
+        document.report,
     )
 
 

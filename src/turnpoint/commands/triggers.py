@@ -97,7 +97,8 @@ class TriggerSearch:
         try:
             for_watch, for_call = self._tests(day, cache(panel_at), ruler.typical_change)
             watch = None if self._stance.watch else _nearest(ruler, for_watch)
-            return Trigger(period, float(known.values[-1]), watch, _nearest(ruler, for_call))
+            call, typical = _nearest(ruler, for_call), ruler.typical_change / 10.0**ruler.digits
+            return Trigger(period, float(known.values[-1]), watch, call, typical)
         except TurnpointError:
             return None  # The monitor could not read such a figure, so there is none to tell.
 

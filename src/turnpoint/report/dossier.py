@@ -79,6 +79,8 @@ class Trigger(NamedTuple):
     watch: Threshold | None
     """Also None if the monitor is on watch already."""
     call: Threshold | None
+    typical_change: float
+    """The mean size of the series' changes over its last sixty periods."""
 
 
 class NextRelease(NamedTuple):

@@ -1,0 +1,1 @@
+"""The sections of the brief, each written from one day's facts in one language."""
