@@ -7,18 +7,25 @@ from typing import Any, NamedTuple
 
 from turnpoint.archive.results.editions import Edition
 from turnpoint.archive.results.scores import load_comparisons
-from turnpoint.config import Config, Preparation
+from turnpoint.config import Config
 from turnpoint.core.fit import Checkpoint
 from turnpoint.pipeline.run import Run
 from turnpoint.prepare import formulas, seasonal
 from turnpoint.replay.engine import Block, replay
 from turnpoint.replay.monitor import Monitor
 from turnpoint.replay.snapshots import Snapshots
+from turnpoint.sources.origin import Origin
 
 ENGINE_VERSION = 3
 """Raise it when the engine gives other rows for the same data: every history then starts anew."""
 GROWTH_CYCLE_VERSION = 2
 """Of the rule that dates slowdowns, for the monitors that train on them."""
+
+# Every key of a monitor or of a series is in the recipe, unless it is named here.
+MONITOR_KEYS_THAT_SHAPE_NOTHING = {"title", "economy", "target", "lead_months"}
+"""They bear on words and scores. A detector that needs its target has a key of its own for it."""
+SERIES_KEYS_THAT_SHAPE_NOTHING = {"title", "units", "block", "doubt", *Origin.model_fields}
+"""Where a series comes from shows in its data, which have fingerprints."""
 
 # A block costs Prefect a tenth of a second or more, and repeats one fit of the block before.
 DATES_PER_BLOCK = 500
@@ -151,19 +158,20 @@ def _differing(a: dict[str, Any], b: dict[str, Any]) -> list[str]:
 def _recipe(config: Config, monitor: Monitor) -> dict[str, Any]:
     """All that shapes a monitor's results, data aside.
 
-    Defaults are left out, so that a release which only adds a setting starts no edition.
+    Defaults are left out, so that a release which only adds a setting starts no edition. The
+    stored recipes have those of `start`, `refit`, `confirm` and `hold`, which therefore stay.
     """
     rules, detector = monitor.rules, monitor.detector
+    # A chronology shapes only a detector that trains on it.
+    left_out = {*MONITOR_KEYS_THAT_SHAPE_NOTHING, "chronology"}
     recipe: dict[str, Any] = {
         "version": [ENGINE_VERSION, detector.version, seasonal.VERSION],
-        "start": _start_key(monitor),
-        **rules.model_dump(mode="json", include={"detector", "inputs", "refit", "confirm", "hold"}),
+        **rules.model_dump(mode="json", include={"start", "refit", "confirm", "hold"}),
+        **rules.model_dump(mode="json", exclude=left_out, exclude_defaults=True),
         **detector.model_dump(mode="json", exclude_defaults=True),
     }
     if monitor.is_headline:
         recipe["headline"] = True
-    if rules.exclude:
-        recipe["exclude"] = list(rules.exclude)
     read = list(monitor.series)
     if detector.trains_on_labels:
         recipe["chronology"] = rules.chronology.name
@@ -175,7 +183,7 @@ def _recipe(config: Config, monitor: Monitor) -> dict[str, Any]:
         recipe["version"].append(formulas.VERSION)
     for name in read:
         shaping = config.series[name].model_dump(
-            mode="json", include=set(Preparation.model_fields), exclude_defaults=True
+            mode="json", exclude=SERIES_KEYS_THAT_SHAPE_NOTHING, exclude_defaults=True
         )
         recipe |= {f"series.{name}.{key}": value for key, value in shaping.items()}
     return recipe

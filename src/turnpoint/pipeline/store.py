@@ -59,8 +59,9 @@ def _edition_for(
         return edition.branch(date.min, plan.reason, plan.recipe, plan.start, run.number), date.min
     last = min(horizon, edition.last_day or date.min)
     stored = edition.digests(plan.since, last)
-    fresh = {e.decision.day: e.digest() for e in entries if e.decision.day <= last}
-    differing = [day for day in {*stored, *fresh} if stored.get(day) != fresh.get(day)]
+    fresh = {e.decision.day: e for e in entries if e.decision.day <= last}
+    same = {day for day in stored.keys() & fresh.keys() if fresh[day].is_as_stored(*stored[day])}
+    differing = {*stored, *fresh} - same
     first_new = min(differing, default=last + timedelta(days=1))
     if differing or (plan.recipe, plan.start) != (edition.recipe, edition.start):
         edition = edition.branch(first_new, plan.reason, plan.recipe, plan.start, run.number)

@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from hashlib import blake2b
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ import pyarrow as pa
 
 from turnpoint.archive.database import Database
 from turnpoint.archive.results.editions import Edition, Statement, period_day
+from turnpoint.archive.results.hashing import decision_digest
 from turnpoint.core.arrays import FloatArray
 from turnpoint.core.decision import SIGNAL_COLUMNS, Decision, Signals
 from turnpoint.core.periods import to_days
@@ -40,29 +40,11 @@ class Entry:
         return day, reading.period, reading.recession, call.kind if call else None
 
     def digest(self) -> int:
-        """Of all its results. Whether an alarm is new or reinstated follows from earlier dates.
+        return decision_digest(self.decision, self.stance)
 
-        Stored digests are compared with fresh ones, so what goes in must keep its order and form.
-        """
-        decision, stance, fit = self.decision, self.stance, self.decision.fit
-        revisions = [(each.kind, each.new_period, each.cause) for each in decision.revisions]
-        alarms = (decision.alarms_added, decision.alarms_removed, revisions)
-        explanation = (decision.contributions, decision.months_to_call)
-        results: tuple[object, ...] = (
-            (decision.state, stance.note, decision.reading, *alarms),
-            (*explanation, stance.call, stance.timing == "pseudo"),
-            fit.day if fit else None,
-        )
-        optional = (decision.outlook, decision.share_falling, decision.warning)
-        if optional != (None, None, None):
-            results += optional
-        digest = blake2b(repr(results).encode(), digest_size=8)
-        arrays = list(decision.changed_signals or ())
-        if fit:
-            arrays += fit.parameters.values()
-        for array in arrays:
-            digest.update(array.tobytes())
-        return int.from_bytes(digest.digest(), signed=True)
+    def is_as_stored(self, digest: int | None, note: str | None) -> bool:
+        """A note is no result, so it may be worded otherwise than the stored one."""
+        return decision_digest(self.decision, self.stance._replace(note=note)) == digest
 
 
 class Appender:

@@ -134,9 +134,11 @@ class Edition:
         query = f"SELECT as_of, fingerprint FROM store.decisions WHERE {_THIS} ORDER BY as_of"
         return dict(self._select(query))
 
-    def digests(self, first: date, last: date) -> dict[date, int | None]:
-        query = f"SELECT as_of, digest FROM store.decisions WHERE {_THIS} AND as_of BETWEEN ? AND ?"
-        return dict(self._select(query, first, last))
+    def digests(self, first: date, last: date) -> dict[date, tuple[int | None, str | None]]:
+        """Each with the note that went into it."""
+        query = f"""SELECT as_of, digest, note FROM store.decisions
+            WHERE {_THIS} AND as_of BETWEEN ? AND ?"""
+        return {day: (digest, note) for day, digest, note in self._select(query, first, last)}
 
     def earlier_timings(self, since: date) -> dict[Statement, str]:
         """The timing under which earlier editions said each thing. `live` outranks `replay`."""
