@@ -161,6 +161,16 @@ class Config:
         """Those of the `ingredients` that are published, and not computed."""
         return [name for name in self.ingredients(names) if not self.series[name].computed_by]
 
+    def series_in_use(self, monitors: Iterable[Monitor]) -> list[str]:
+        """Those that the monitors read or are scored on, and all that they are computed from."""
+        named = (name for each in monitors for name in (*each.series, each.rules.chronology.series))
+        return self.ingredients(filter(None, named))
+
+    def doubts(self, monitors: Iterable[Monitor]) -> dict[str, str]:
+        """Of the series in use, by id."""
+        in_use = self.series_in_use(monitors)
+        return {name: doubt for name in in_use if (doubt := self.series[name].doubt)}
+
     def select(self, names: Sequence[str] | None) -> list[Monitor]:
         for name in names or ():
             if name not in self.monitors:

@@ -1,0 +1,1 @@
+"""The series sheet, by which a desk edits its configuration, and codebooks."""

@@ -1,0 +1,336 @@
+"""Finds what a codebook says of the series: their titles, units, groups and lags.
+
+A codebook is any table with a column that names the series. Its other columns are known by their
+headings, or, in any language, by what they hold.
+"""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+
+from turnpoint.files.cells.grid import letters
+from turnpoint.files.layout import words
+from turnpoint.files.layout.names import SEPARATOR
+from turnpoint.prepare.vocabulary import Description
+from turnpoint.sheet.contents import Cells
+from turnpoint.sheet.edits import Edit
+from turnpoint.sheet.text_tables import TextTable, loosely
+
+FEWEST_NAMED = 3
+"""A table that names under half of the series must name this many, in most of its rows."""
+MOST_ROWS_A_SERIES = 3
+"""With more, it is a long table of figures."""
+MOST_COLUMNS_OF_NUMBERS = 24
+"""With more, it is a table of figures whose periods run across."""
+ROWS_TO_JUDGE = 200
+LONGEST_TITLE = 150
+LONGEST_LABEL = 50
+DAYS_IN = {"days": 1.0, "weeks": 7.0, "months": 30.4}
+LONGEST_LAG_IN_MONTHS = 12
+"""A column of lags that has no unit and goes beyond this is in days."""
+DAYS_OF_A_LAG = (-31, 190)
+FEWEST_TO_KNOW_LAGS = 6
+LIKE_THE_USUAL_LAGS = 0.6
+
+# Headings are searched as `words.plain` spells them.
+LAG = re.compile(r"lags?\b|delay|delai|retard|retraso|rezago|atraso|defasagem|ritardo|verzug")
+TIME_UNITS = {
+    "days": re.compile(r"days?\b|\b(d|dias?|jours?|tagen?|giorni)\b"),
+    "weeks": re.compile(r"weeks?\b|\b(w|semanas?|semaines?|wochen?)\b"),
+    "months": re.compile(r"months?\b|\b(mes|meses|mois|monate?n?|mesi)\b"),
+}
+GROUP = re.compile(r"\b(blo(ck|c|que|co)|gr(oup|oupe|upo|uppe)|[ck]ategor|se[ck]t(o|eu)r|branch)")
+NOT_OF_THE_FIGURES = re.compile(r"transf|sour?ce|fuente|fonte|quelle|fre[qc]|note|comment")
+"""What the author does with a series, or where it came from, says nothing of what it is."""
+UNIT = re.compile(
+    r"[%$€£¥]|= ?100|\b(ind(ex|ice|eks)|p[eo]r ?cent|pourcent|mil|bil|thousand|units?\b|points)"
+)
+NUMBER = re.compile(r"([-+]?\d+(?:[.,]\d+)?) ?([^\W\d]*)\.?")
+
+
+@dataclass(frozen=True)
+class Codebook:
+    table: TextTable
+    headings: dict[str, str]
+    """For each key that it gives, the column in words."""
+    edits: list[Edit]
+    named: list[str]
+    """The series that it names."""
+
+    @property
+    def in_words(self) -> str:
+        taken = "; ".join(f"{key} from {heading}" for key, heading in self.headings.items())
+        gives = f"It gives {taken}." if taken else "None of its columns was understood."
+        return f"The codebook {self.table.name} names {len(self.named):,} series. {gives}"
+
+
+class _Column(NamedTuple):
+    place: int
+    heading: str
+    cells: list[str]
+    """Those that are filled, of the rows that name a series."""
+
+    def share(self, test: Callable[[str], object]) -> float:
+        return fmean(bool(test(cell)) for cell in self.cells[:ROWS_TO_JUDGE])
+
+    def is_headed(self, meaning: re.Pattern[str]) -> bool:
+        return meaning.search(words.plain(self.heading)) is not None
+
+
+def codebooks_among(tables: Iterable[TextTable], ids: Sequence[str]) -> list[Codebook]:
+    """From the one that names most. Another counts only if it adds a series or a key."""
+    names = _Names(ids)
+    found = [codebook for table in tables if (codebook := _codebook(table, names))]
+    kept: list[Codebook] = []
+    for codebook in sorted(found, key=lambda each: -len(each.named)):
+        named = {name for each in kept for name in each.named}
+        adds_series = len(set(codebook.named) - named) > len(codebook.named) / 2
+        is_as_full = bool(kept) and len(codebook.named) > len(kept[0].named) / 2
+        adds_keys = set(codebook.headings) - {key for each in kept for key in each.headings}
+        if adds_series or (is_as_full and adds_keys):
+            kept.append(codebook)
+    return kept
+
+
+def stated_in(codebooks: Sequence[Codebook]) -> dict[str, Cells]:
+    """By series. Where codebooks differ, the first counts."""
+    stated: dict[str, Cells] = {}
+    for codebook in codebooks:
+        for edit in codebook.edits:
+            stated.setdefault(edit.series, {}).setdefault(edit.column, edit.value)
+    return stated
+
+
+class _Names:
+    """A table with several rows of headings gives ids such as `Cement.Ministry of Industry`.
+
+    Its codebook has only one part of each.
+    """
+
+    def __init__(self, ids: Sequence[str]) -> None:
+        self.ids = ids
+        self._spellings = {name: [name, loosely(name), *_parts(name)] for name in ids}
+
+    def rows_in(self, cells: Sequence[str]) -> dict[str, list[int]]:
+        """For each series that the cells name, the rows that do so best."""
+        rows: dict[str, list[int]] = {}
+        for row, cell in enumerate(cells):
+            for spelling in {cell, loosely(cell)} - {""}:
+                rows.setdefault(spelling, []).append(row)
+        found = {}
+        for name, spellings in self._spellings.items():
+            if best := next((each for each in spellings if each in rows), None):
+                found[name] = rows[best]
+        return found
+
+
+def _parts(name: str) -> list[str]:
+    """What stands before or after any of its separators, the longest first."""
+    pieces = name.split(SEPARATOR)
+    cuts = range(1, len(pieces))
+    parts = [" ".join(part) for cut in cuts for part in (pieces[:cut], pieces[cut:])]
+    return [part for part in sorted(map(loosely, parts), key=len, reverse=True) if len(part) > 2]
+
+
+def _codebook(table: TextTable, names: _Names) -> Codebook | None:
+    columns = list(zip(*table.rows, strict=True))
+    numeric = [sum(map(_is_number, cells[:ROWS_TO_JUDGE])) for cells in columns]
+    if sum(count > min(len(table.rows), ROWS_TO_JUDGE) / 2 for count in numeric) > (
+        MOST_COLUMNS_OF_NUMBERS
+    ):
+        return None
+    matches = [names.rows_in(cells) for cells in columns]
+    if not matches:
+        return None
+    id_column = max(range(len(columns)), key=lambda place: _distinct_rows(matches[place]))
+    rows_of = matches[id_column]
+    rows = sorted({row for own in rows_of.values() for row in own})
+    labels = [columns[id_column][row] for row in rows]
+    if not rows or len(rows) > MOST_ROWS_A_SERIES * len(set(labels)):
+        return None
+    names_most = len(rows_of) > len(names.ids) / 2 and len(set(labels)) > len(rows_of) / 3
+    is_about_them = len(rows) >= FEWEST_NAMED and len(rows) > sum(map(bool, columns[id_column])) / 2
+    if not (names_most or is_about_them):
+        return None
+
+    headings = _headings(table.rows[: rows[0]], len(columns))
+    others = [
+        _Column(place, headings[place], filled)
+        for place, cells in enumerate(columns)
+        if place != id_column and (filled := [cells[row] for row in rows if cells[row]])
+    ]
+    chosen = _Meanings(table, rows, _Column(id_column, headings[id_column], labels), others)
+    edits = []
+    for name, own_rows in rows_of.items():
+        for key, column in chosen.columns.items():
+            values = {chosen.value(key, table.rows[row][column.place]) for row in own_rows}
+            is_shared_label = column.place == id_column and len(own_rows) > 1
+            if len(values) == 1 and "" not in values and not is_shared_label:
+                edits.append(Edit(name, key, values.pop(), table.place(own_rows[0], column.place)))
+    return Codebook(table, chosen.in_words, edits, list(rows_of))
+
+
+def _distinct_rows(rows_of: Mapping[str, list[int]]) -> int:
+    return len({rows[0] for rows in rows_of.values()})
+
+
+def _headings(above: Sequence[Sequence[str]], width: int) -> Sequence[str]:
+    """The first of the fullest rows: titles stand above it, and series that are not here below."""
+    counts = [sum(map(bool, row)) for row in above]
+    fullest = max(counts, default=0)
+    full = [row for row, count in zip(above, counts, strict=True) if count >= max(0.7 * fullest, 2)]
+    return full[0] if full else [""] * width
+
+
+class _Meanings:
+    """Which of a codebook's columns gives which key."""
+
+    def __init__(
+        self, table: TextTable, rows: Sequence[int], ids: _Column, others: Sequence[_Column]
+    ) -> None:
+        self._table, self._rows, self._ids = table, rows, ids
+        self._left = [column for column in others if not column.is_headed(NOT_OF_THE_FIGURES)]
+        self.columns: dict[str, _Column] = {}
+        self._lag_unit = "months"
+        finders = {"units": self._units, "title": self._title}
+        finders |= {"publication_lag": self._lag, "block": self._block}
+        for key, find in finders.items():
+            if column := find():
+                self.columns[key] = column
+                self._left = [each for each in self._left if each is not column]
+
+    @property
+    def in_words(self) -> dict[str, str]:
+        def named(key: str, column: _Column) -> str:
+            name = f"`{column.heading}`" if column.heading else f"column {letters(column.place)}"
+            return f"{name}, in {self._lag_unit}" if key == "publication_lag" else name
+
+        keys = ("title", "units", "block", "publication_lag")
+        return {key: named(key, self.columns[key]) for key in keys if key in self.columns}
+
+    def value(self, key: str, cell: str) -> str:
+        if key != "publication_lag":
+            return "" if cell.lower() in ("-", "na", "n/a", "nan", "none", "null") else cell
+        found = NUMBER.fullmatch(cell)
+        unit = found and (_time_unit(found[2]) if found[2] else self._lag_unit)
+        if not (found and unit):
+            return ""
+        days = float(found[1].replace(",", ".")) * DAYS_IN[unit]
+        months = max(math.ceil(round(days / DAYS_IN["months"], 6)), 0)
+        return str(months) if months <= 3 * LONGEST_LAG_IN_MONTHS else ""
+
+    def _units(self) -> _Column | None:
+        def is_unit(cell: str) -> bool:
+            return len(cell) <= LONGEST_LABEL and UNIT.search(words.plain(cell) + cell) is not None
+
+        worded = [column for column in self._left if column.share(_is_number) < 0.5]
+        headed = (column for column in worded if words.means(words.UNITS, column.heading))
+        # Titles often end in their units, but no two are alike.
+        repeating = [each for each in worded if len(set(each.cells)) <= 0.8 * len(each.cells)]
+        likest = max(repeating, key=lambda column: column.share(is_unit), default=None)
+        return next(headed, None) or (likest if likest and likest.share(is_unit) > 0.4 else None)
+
+    def _title(self) -> _Column | None:
+        """Of the columns of phrases that differ from row to row, the one that says most."""
+
+        def is_headed(column: _Column) -> bool:
+            return words.means(words.TITLE, column.heading)
+
+        def merit(column: _Column) -> float:
+            explained = column.share(lambda cell: Description.of("", cell).subject)
+            return explained + column.share(_is_phrase) / 2 + is_headed(column) / 4
+
+        candidates = [
+            column
+            for column in self._left
+            if len(set(column.cells)) > 0.6 * len(self._rows)
+            and np.median([len(cell) for cell in column.cells]) <= LONGEST_TITLE
+            and column.share(_is_number) < 0.5
+            and (is_headed(column) or column.share(_is_phrase) > 0.4)
+        ]
+        if self._ids.share(_is_phrase) > 0.5:  # The series go by their titles already.
+            candidates = [*filter(is_headed, candidates)] or [self._ids]
+        return max(candidates, key=merit, default=None)
+
+    def _lag(self) -> _Column | None:
+        numeric = [column for column in self._left if column.share(NUMBER.fullmatch) > 0.5]
+        headed = [column for column in numeric if column.is_headed(LAG)]
+        # Days are more exact than months.
+        column = max(headed, key=lambda each: max(_numbers(each)), default=None)
+        column = column or next(filter(self._is_like_days_of_delay, numeric), None)
+        if column:
+            is_long = max(_numbers(column)) > LONGEST_LAG_IN_MONTHS
+            self._lag_unit = _time_unit(column.heading) or ("days" if is_long else "months")
+        return column
+
+    def _is_like_days_of_delay(self, column: _Column) -> bool:
+        """They are few days for what comes out quickly, as surveys do, and many for output."""
+        if "title" not in self.columns:
+            return False
+        days, usual = [], []
+        for row in self._rows[:ROWS_TO_JUDGE]:
+            cells = self._table.rows[row]
+            subject = Description.of("", cells[self.columns["title"].place]).subject
+            if subject and subject.use != "none" and _is_number(cells[column.place]):
+                days.append(float(cells[column.place].replace(",", ".")))
+                usual.append(subject.lag)
+        numbers = _numbers(column)
+        is_a_counter = numbers == sorted(numbers) and len(set(numbers)) == len(numbers)
+        if len(days) < FEWEST_TO_KNOW_LAGS or len(set(usual)) == 1 or is_a_counter:
+            return False
+        is_in_range = DAYS_OF_A_LAG[0] <= min(numbers) and max(numbers) <= DAYS_OF_A_LAG[1]
+        spans_months = min(days) < DAYS_IN["months"] < max(days)
+        return is_in_range and spans_months and np.corrcoef(days, usual)[0, 1] > LIKE_THE_USUAL_LAGS
+
+    def _block(self) -> _Column | None:
+        """Names are better than numbers, and a heading is surer than the contents."""
+        full = [
+            column
+            for column in self._left
+            if len(column.cells) > len(self._rows) / 2
+            and column.share(lambda cell: len(cell) <= LONGEST_LABEL) > 0.8
+        ]
+        named = [column for column in full if column.share(_is_number) < 0.5]
+        choices = (
+            *(column for column in named if column.is_headed(GROUP)),
+            *filter(_is_like_groups, named),
+            *(column for column in full if words.plain(column.heading) in ("block", "group")),
+        )
+        return next(iter(choices), None)
+
+
+def _is_like_groups(column: _Column) -> bool:
+    """A few labels, each on a run of rows, some of which name a subject such as prices."""
+    sizes = Counter(column.cells)
+    runs = 1 + sum(above != below for above, below in pairwise(column.cells))
+    is_in_runs = runs <= max(1.5 * len(sizes), len(column.cells) / 5)
+    if not (is_in_runs and 1 < len(sizes) <= len(column.cells) / 2):
+        return False
+    return fmean(Description.of("", label).subject is not None for label in sizes) >= 0.25
+
+
+def _time_unit(text: str) -> str | None:
+    plain = words.plain(text)
+    return next((unit for unit, pattern in TIME_UNITS.items() if pattern.search(plain)), None)
+
+
+def _numbers(column: _Column) -> list[float]:
+    found = filter(None, map(NUMBER.fullmatch, column.cells))
+    return [float(each[1].replace(",", ".")) for each in found]
+
+
+def _is_number(cell: str) -> bool:
+    return re.fullmatch(r"[-+]?\d+([.,]\d+)?(e[-+]?\d+)?", cell) is not None
+
+
+def _is_phrase(cell: str) -> bool:
+    """Words for people, and no code, date or address. Some scripts need no spaces."""
+    has_words = (" " in cell or not cell.isascii()) and sum(map(str.isalpha, cell)) > len(cell) / 2
+    return has_words and not re.search(r"://|\\|\.(csv|xlsx?)\b", cell)
