@@ -1,8 +1,11 @@
+from typing import get_args
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from turnpoint.core.frequency import Frequency
+from turnpoint.core.panel import SeriesKind
 from turnpoint.core.triangle import NOTHING, Observed
 from turnpoint.prepare.formula_functions import Operand
 from turnpoint.prepare.formulas import Formula
@@ -58,11 +61,52 @@ def test_odd_ids_go_in_backticks():
         ("lag(A, 1.5)", "whole periods from 1"),
         ("splice(A)", r"write splice"),
         ("mean(A)", r"write mean"),
+        ("deannualise(A, 4)", r"write deannualise"),
+        ("ITEM#2 / CPI", "a comment begins with a space"),
+        ("# A / B", "names no series"),
+        ("A * True", "not allowed"),
+        ("A * 1e999", "too large"),
+        ("A * (1e200 * 1e200)", "too large"),
+        pytest.param("A * " + "9" * 400, "too large", id="400 digits"),
+        pytest.param("A + " * 2500 + "A", "has 10,001 characters.* at most 10,000", id="long"),
+        pytest.param("-" * 51 + "A", "more than 50 deep", id="51 deep"),
+        pytest.param("-" * 9000 + "A", "more than 50 deep", id="9000 deep"),
+        pytest.param("lag(" * 300 + "A" + ")" * 300, "more than 50 deep", id="300 brackets"),
     ],
 )
 def test_anything_else_is_refused_with_its_cause(text, cause):
     with pytest.raises(ValueError, match=cause):
         Formula.parse(text)
+
+
+def test_a_formula_may_be_as_long_and_as_deep_as_its_limits():
+    assert result("A + " * 2499 + "A   ", A=series([2])) == {0: 5000}
+    assert result("-" * 50 + "A", A=series([2])) == {0: 2}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "SALES # nominal\n/ `CPI #2`",
+        "# Real sales\r\nSALES / # it's `odd\r\n`CPI #2` # all items",
+    ],
+)
+def test_a_comment_ends_with_its_line(text):
+    assert result(text, **{"SALES": series([6]), "CPI #2": series([3])}) == {0: 2}
+
+
+@pytest.mark.parametrize("text", ["A * 1e300", "mean(A, A)", "mean(A, 2)", "cumulate(A)"])
+def test_a_result_too_large_for_a_number_is_left_out(text):
+    vintage = Formula.parse(text).of({"A": series([1, 1e308, 1e308])})
+    assert np.isfinite(vintage.history.values).all()
+    assert "left out, as the result is too large" in vintage.note
+
+
+def test_a_lag_and_a_mean_count_quarters_in_a_quarterly_series():
+    gdp = series([10, 20, 40], every=3)
+    assert result("lag(GDP, 2)", GDP=gdp) == {6: 10, 9: 20, 12: 40}
+    assert result("GDP - lag(GDP)", GDP=gdp) == {3: 10, 6: 20}
+    assert result("mean(GDP, 2)", GDP=gdp) == {3: 15, 6: 30}
 
 
 def test_months_meet_quarters_as_the_means_of_whole_quarters():
@@ -98,10 +142,49 @@ def test_yearly_growth_gives_back_the_changes_from_quarter_to_quarter():
     assert 100 * np.diff(np.log(list(found.values()))) == pytest.approx(changes[5:], abs=0.15)
 
 
-def test_no_level_is_cumulated_across_a_gap():
-    vintage = Formula.parse("cumulate(G)").of({"G": series([1, 1, np.nan, 1, 1])})
-    assert vintage.history.months.tolist() == [3, 4]
-    assert "gap" in vintage.note
+def test_an_annualised_rate_is_compounded():
+    level = result("cumulate(deannualise(G))", G=series([0, -28.1, 35.2], every=3))
+    assert level[6] == pytest.approx(100 * (0.719 * 1.352) ** 0.25)  # 0.7% down, not 1.2% up
+    monthly = result("deannualise(G)", G=series([100 * (1.01**12 - 1), -100, -150]))
+    assert monthly == pytest.approx({0: 1})
+
+
+@pytest.mark.parametrize("blank", [np.nan, -100])
+@pytest.mark.parametrize(("every", "name"), [(1, "1970-03"), (3, "1970-07")])
+def test_a_blank_period_costs_a_cumulated_level_no_other(blank, every, name):
+    vintage = Formula.parse("cumulate(G)").of({"G": series([0, 0, blank, 300, 50], every=every)})
+    assert (vintage.history.months / every).tolist() == [0, 1, 3, 4]
+    assert vintage.history.values == pytest.approx([100, 100, 800, 1200])
+    assert vintage.note == f"no growth for {name}, so that of the periods around stands in"
+
+
+def test_yearly_growth_is_cumulated_across_a_blank_january_and_february():
+    growth = np.where(np.arange(3, 60) % 12 < 2, np.nan, 100 * (1.01**12 - 1))
+    level = result("cumulate(G, 12)", G=series(growth, first=3))
+    assert len(level) == 49
+    assert list(level.values()) == pytest.approx([level[3] * 1.01 ** (m - 3) for m in level])
+
+
+@pytest.mark.parametrize(("every", "longest"), [(1, 6), (3, 2)])
+def test_no_level_is_cumulated_across_a_gap_of_over_half_a_year(every, longest):
+    def across(blanks):
+        growth = series([1, 1, *[np.nan] * blanks, 1, 1], every=every)
+        return Formula.parse("cumulate(G)").of({"G": growth})
+
+    assert len(across(longest).history.months) == 4
+    vintage = across(longest + 1)
+    assert (vintage.history.months / every).tolist() == [longest + 3, longest + 4]
+    last = {1: "1970-09", 3: "1971-01"}[every]
+    assert vintage.note == (
+        f"1970-01 and 1 more periods left out, as no level reaches across the gap in growth "
+        f"that ends in {last}"
+    )
+
+
+def test_a_quarterly_stretch_of_growth_is_not_taken_for_months_with_blanks():
+    growth = series([3, np.nan, np.nan, 3, np.nan, np.nan, 3, np.nan, np.nan, 1, 1, 1, 1])
+    assert result("cumulate(G)", G=growth).keys() == {9, 10, 11, 12}
+    assert result("cumulate(G)", G=series([1, np.nan, np.nan, 1, 1])).keys() == {0, 3, 4}
 
 
 @pytest.mark.parametrize("text", ["splice(NEW, OLD)", "splice(OLD, NEW)"])
@@ -115,3 +198,46 @@ def test_series_that_do_not_overlap_are_not_spliced():
     vintage = Formula.parse("splice(A, B)").of({"A": series([1, 2]), "B": series([5], first=2)})
     assert vintage.history.months.tolist() == [2]
     assert "a period in common" in vintage.note
+
+
+BY_RATIO, BY_DIFFERENCE = 6 * 0.40 / 0.13, 6.27
+
+
+def spliced_past(text="splice(NEW, OLD)", own=None, new=None, old=None, lowest=0.1):
+    parts = {
+        "OLD": series([6, lowest, 0.13])._replace(kind=old),
+        "NEW": series([0.40, 0.5], first=2)._replace(kind=new),
+    }
+    vintage = Formula.parse(text).of(parts, own)
+    return pytest.approx(vintage.history.values[0]), vintage.note
+
+
+@pytest.mark.parametrize("stated_on", ["own", "new", "old"])
+@pytest.mark.parametrize("lowest", [0.1, -0.1])
+@pytest.mark.parametrize("kind", get_args(SeriesKind))
+def test_a_stated_kind_decides_how_a_splice_links(kind, stated_on, lowest):
+    expected = BY_RATIO if kind in ("level", "price", "shares") else BY_DIFFERENCE
+    assert spliced_past(lowest=lowest, **{stated_on: kind}) == (expected, None)
+
+
+def test_with_no_kind_a_note_says_how_a_splice_was_linked():
+    note = "spliced by {}: state the kind of its series to choose"
+    assert spliced_past() == (BY_RATIO, note.format("ratio"))
+    assert spliced_past(lowest=0) == (BY_DIFFERENCE, note.format("difference"))
+    assert spliced_past(new="level", old="interest") == (BY_RATIO, note.format("ratio"))
+
+
+def test_the_kind_of_a_formula_speaks_only_for_a_splice_that_is_of_that_kind():
+    assert spliced_past(own="interest", new="level") == (BY_DIFFERENCE, None)
+    assert spliced_past("lag(splice(NEW, OLD))", own="interest") == (BY_DIFFERENCE, None)
+    assert spliced_past("100 * splice(NEW, OLD)", own="interest") == (627, None)
+    assert spliced_past("splice(lag(NEW), lag(OLD))", new="interest") == (BY_DIFFERENCE, None)
+    growth = "splice(NEW, OLD) / lag(splice(NEW, OLD))"
+    assert spliced_past(growth, own="growth", new="level", lowest=3) == (0.5, None)
+
+
+def test_a_level_that_is_zero_where_it_is_linked_is_not_spliced():
+    parts = {"OLD": series([5, 0]), "NEW": series([3, 4], first=1)}
+    vintage = Formula.parse("splice(NEW, OLD)").of(parts, "level")
+    assert vintage.history.months.tolist() == [1, 2]
+    assert vintage.note == "1970-01 left out, as a link by ratio needs figures above zero"

@@ -173,7 +173,8 @@ class Loader:
     def _unadjusted(self, name: str, start: date, end: date) -> Input:
         settings = self.series[name]
         if formula := settings.computed_by:
-            series = computed(name, formula, [self.load(p, start, end) for p in formula.parts])
+            parts = [self.load(part, start, end) for part in formula.parts]
+            series = computed(name, formula, parts, settings.kind)
             if settings.publication_lag is not None:
                 series = held_back(series, max(self._lags(ingredients(self.series, [name]))))
         else:

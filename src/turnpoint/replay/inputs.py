@@ -144,16 +144,16 @@ def _spliced(row: FloatArray, before: FloatArray, holes: IntArray, anchors: IntA
     return before[holes] + np.interp(holes, anchors, (row - before)[anchors])
 
 
-def computed(name: str, formula: Formula, parts: Sequence[Input]) -> Input:
+def computed(name: str, formula: Formula, parts: Sequence[Input], kind: SeriesKind | None) -> Input:
     """A vintage on each day on which a part got one, from the parts as they were public then."""
     vintages: dict[date, FormulaVintage] = {}
     notes = {}
     for day in sorted({day for part in parts for day in part.triangle.days}):
         public = {
-            part.name: Operand(part.triangle.on(day), part.triangle.frequency_on(day))
+            part.name: Operand(part.triangle.on(day), part.triangle.frequency_on(day), part.kind)
             for part in parts
         }
-        vintage = formula.of(public)
+        vintage = formula.of(public, kind)
         # `lag` can reach into periods that have not begun.
         history = vintage.history.until(month_of(day))
         if vintages or len(history.months):

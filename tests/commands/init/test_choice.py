@@ -163,7 +163,7 @@ def test_only_words_earn_a_short_lag(name, figures, lag):
     [
         ("gdp_qoq", ONE.growth(ONE.gdp), "cumulate(gdp_qoq)"),
         ("realgdpgrowth", ONE.growth(ONE.gdp) / 100, "cumulate(100 * realgdpgrowth)"),
-        ("GDP, % saar", 4 * ONE.growth(ONE.gdp), "cumulate(`GDP, % saar` / 4)"),
+        ("GDP, % saar", 4 * ONE.growth(ONE.gdp), "cumulate(deannualise(`GDP, % saar`))"),
         ("PIB", ONE.growth(ONE.gdp, 4), "cumulate(PIB, 4)"),
         ("gdp_yoy", 100 + ONE.growth(ONE.gdp, 4), "cumulate(gdp_yoy - 100, 4)"),
         ("NAEXKP01AUQ657S", ONE.growth(ONE.gdp), "cumulate(NAEXKP01AUQ657S)"),

@@ -183,7 +183,7 @@ class Proposal:
         if guess.behaviour.form == "yearly growth":
             formula = f"cumulate({percent}, {periods_a_year})"
         elif guess.says("annualised"):
-            formula = f"cumulate({percent} / {periods_a_year})"
+            formula = f"cumulate(deannualise({percent}))"
         else:
             formula = f"cumulate({percent})"
         title = f"The level implied by {self.stored[name].title or name}"
