@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from turnpoint.config import CONFIG_NAME, load_config
 from turnpoint.core.periods import parse_day
 from turnpoint.errors import ConfigError
-from turnpoint.files.options import ReadOptions
+from turnpoint.files.options import ReadFlags
 from turnpoint.presets.catalogue import preset_text
 
 if TYPE_CHECKING:
@@ -70,6 +70,7 @@ class Workspace:
         append: bool = False,
         force: bool = False,
         dry_run: bool = False,
+        forget: bool = False,
         only: Sequence[str] = (),
         aggregate: Literal["mean", "sum", "last"] | None = None,
         date_order: Literal["dmy", "mdy"] | None = None,
@@ -79,22 +80,26 @@ class Workspace:
         header_row: int | None = None,
         period_column: str | None = None,
         key_columns: Sequence[str] | None = None,
+        cells: str | None = None,
+        first_period: str | None = None,
+        periods_run: Literal["down", "across"] | None = None,
     ) -> RunSummary:
         """Store files, folders, archives or pandas data. If any is bad or suspect, none is stored.
 
-        The summary's `series` says what was stored, or under `dry_run` what would be.
+        The summary's `series` says what was stored, or under `dry_run` what would be. A file that
+        is given no keyword on how to read it is read as it was before, unless you `forget` that.
         """
+        given = locals() | {"key_columns": key_columns or None}
         from turnpoint.commands.importing import import_vintages, read_all
+        from turnpoint.files.memory import FileMemory
 
         load_config(self.folder)
-        options = ReadOptions.checked(
-            {"date_order": date_order, "decimal": decimal, "encoding": encoding, "sheet": sheet}
-            | {"header_row": header_row, "period_column": period_column, "aggregate": aggregate}
-            | {"key_columns": key_columns or None}
+        flags = ReadFlags.checked({name: given[name] for name in ReadFlags.model_fields})
+        memory = FileMemory(self.folder, forgets=forget)
+        read = partial(read_all, paths, flags, memory, append=append)
+        return import_vintages(
+            self.folder, read, memory, append=append, force=force, dry_run=dry_run
         )
-        day = parse_day("vintage", vintage)
-        read = partial(read_all, paths, options, series, day, _listed(only), append=append)
-        return import_vintages(self.folder, read, append=append, force=force, dry_run=dry_run)
 
     def undo(
         self, run: int | None = None, *, series: str | None = None, vintage: Day | None = None

@@ -5,7 +5,9 @@ import pandas as pd
 import pytest
 
 from support.workspaces import DATA_VIEWS, contents, cyclical, rows, update, workspace
+from turnpoint.archive.data.suspicion import jump
 from turnpoint.cli.main import main
+from turnpoint.core.triangle import Observed
 from turnpoint.errors import DataError, RunError
 
 MONTHS = pd.period_range("2000-01", periods=120, freq="M")
@@ -193,3 +195,28 @@ def test_two_inputs_that_disagree_are_refused_unless_they_are_parts_of_one_updat
     with pytest.raises(DataError, match=r"frame 1: gives other figures than .*x\.csv"):
         stored.import_files(saved(stored, WHOLE), WHOLE + 1)
     assert stored.import_files(older, newer, append=True).new_vintages == 2
+
+
+def test_a_jump_in_the_newest_month_is_warned_of_once(stored):
+    fallen = WHOLE.where(MONTHS < "2009-12", 80_000.0)
+    table = pd.DataFrame({"X": fallen, "Y": fallen + 1})
+    assert stored.import_files(saved(stored, table), vintage="2010-01-05").notices == [
+        f"X jumps to 80000 in 2009-12, from {WHOLE.iloc[-2]:g}; "
+        f"Y jumps to 80001 in 2009-12, from {WHOLE.iloc[-2] + 1:g}: check the newest figures"
+    ]
+    table.iloc[0] += 1
+    assert stored.import_files(saved(stored, table)).notices == []
+
+
+@pytest.mark.parametrize("step", [1, 3])
+def test_a_season_is_no_jump_but_does_not_hide_one(step):
+    months = np.arange(0, 120, step)
+    values = 100 + np.random.default_rng(1).normal(0, 0.3, len(months))
+    values[months % 12 == 12 - step] *= 1.4
+
+    def jump_by(factor, end=None):
+        own = values[:end]
+        return jump(Observed(months[:end], np.append(own[:-1], round(own[-1] * factor))))
+
+    assert jump_by(1) is None
+    assert f" in 1979-{13 - 3 * step:02}, from " in jump_by(2 / 3, end=-2)

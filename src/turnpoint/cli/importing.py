@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 import turnpoint
-from turnpoint.cli import reading_options as flags
 from turnpoint.cli.options import Folder, day_option
 from turnpoint.cli.output import print_notices, print_table
+from turnpoint.cli.reading_options import Reading, with_reading_flags
 from turnpoint.core.summary import RunSummary, SeriesChange
 from turnpoint.errors import DataError
 from turnpoint.files import notices
@@ -20,6 +20,7 @@ commands = typer.Typer()
 
 
 @commands.command("import")
+@with_reading_flags
 def import_files(
     paths: Annotated[list[Path], typer.Argument(help="Files, folders or archives.")],
     append: Annotated[
@@ -29,37 +30,17 @@ def import_files(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show what would be stored, and store nothing.")
     ] = False,
-    vintage: flags.VintageDay = None,
-    series: flags.SeriesId = None,
-    only: flags.Only = None,
-    aggregate: flags.Aggregate = None,
-    date_order: flags.DateOrder = None,
-    decimal: flags.DecimalMark = None,
-    encoding: flags.Encoding = None,
-    sheet: flags.Sheet = None,
-    header_row: flags.HeaderRow = None,
-    period_column: flags.PeriodColumn = None,
-    key_columns: flags.KeyColumns = None,
+    forget: Annotated[
+        bool, typer.Option("--forget", help="Drop the flags remembered for these files.")
+    ] = False,
+    *,
+    reading: Reading,
     folder: Folder = Path(),
 ) -> None:
     """Store vintages from files. If any file is bad or suspect, nothing is stored."""
     with notices.withheld():  # They are printed from the summary, under the table.
         summary = turnpoint.Workspace(folder).import_files(
-            *paths,
-            vintage=vintage,
-            series=series,
-            append=append,
-            force=force,
-            dry_run=dry_run,
-            only=only or (),
-            aggregate=aggregate,
-            date_order=date_order,
-            decimal=decimal,
-            encoding=encoding,
-            sheet=sheet,
-            header_row=header_row,
-            period_column=period_column,
-            key_columns=flags.split(key_columns),
+            *paths, append=append, force=force, dry_run=dry_run, forget=forget, **reading
         )
     print_series(summary, everything=dry_run)
     print_notices(summary)
@@ -68,6 +49,8 @@ def import_files(
     if dry_run:
         print(f"Would store {summary.new_vintages} vintage(s). Nothing was stored.")
     else:
+        if reading.keys() - {"vintage"}:
+            print("The flags are remembered, so next month's file needs none.")
         way_back = f" To take them back: turnpoint undo {summary.run}" if summary.series else ""
         print(f"New vintages: {summary.new_vintages}.{way_back}")
 

@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 import turnpoint
-from turnpoint.cli import reading_options as flags
 from turnpoint.cli.formats import (
     FOR_PROGRAMS,
     FormatOption,
@@ -17,6 +16,7 @@ from turnpoint.cli.formats import (
     table_output,
 )
 from turnpoint.cli.options import Folder
+from turnpoint.cli.reading_options import Reading, with_reading_flags
 from turnpoint.errors import ConfigError
 
 commands = typer.Typer()
@@ -39,6 +39,7 @@ def demo(folder: Folder = Path("demo")) -> None:
 
 
 @commands.command()
+@with_reading_flags
 def init(
     presets: Annotated[
         list[str] | None,
@@ -55,17 +56,8 @@ def init(
             help="Your own table or folder, in place of a preset; repeatable.",
         ),
     ] = None,
-    vintage: flags.VintageDay = None,
-    series: flags.SeriesId = None,
-    only: flags.Only = None,
-    aggregate: flags.Aggregate = None,
-    date_order: flags.DateOrder = None,
-    decimal: flags.DecimalMark = None,
-    encoding: flags.Encoding = None,
-    sheet: flags.Sheet = None,
-    header_row: flags.HeaderRow = None,
-    period_column: flags.PeriodColumn = None,
-    key_columns: flags.KeyColumns = None,
+    *,
+    reading: Reading,
     folder: Folder = Path(),
 ) -> None:
     """Write a commented turnpoint.toml: a preset, or one guessed from your own table."""
@@ -75,21 +67,7 @@ def init(
         guesses = logging.getLogger("turnpoint.guesses")
         guesses.handlers, guesses.propagate = [logging.StreamHandler(sys.stdout)], False
         guesses.setLevel(logging.INFO)
-        workspace = turnpoint.Workspace.init_from(
-            *paths,
-            folder=folder,
-            vintage=vintage,
-            series=series,
-            only=only or (),
-            aggregate=aggregate,
-            date_order=date_order,
-            decimal=decimal,
-            encoding=encoding,
-            sheet=sheet,
-            header_row=header_row,
-            period_column=period_column,
-            key_columns=flags.split(key_columns),
-        )
+        workspace = turnpoint.Workspace.init_from(*paths, folder=folder, **reading)
     else:
         raise ConfigError("give either a preset, such as `us`, or --from before each of your files")
     print(f"Wrote {workspace.folder / 'turnpoint.toml'}. Next: turnpoint backfill")

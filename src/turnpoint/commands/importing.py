@@ -3,11 +3,11 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence, ValuesView
 from contextlib import suppress
-from datetime import date
 from pathlib import Path
 from types import GeneratorType
 from typing import Any
 
+from turnpoint.archive.data import arrivals
 from turnpoint.archive.data.admission import Admission
 from turnpoint.archive.data.intake import Intake
 from turnpoint.archive.data.series import stored_series, twin_series
@@ -17,7 +17,10 @@ from turnpoint.core.summary import RunSummary
 from turnpoint.core.vintage import Vintage
 from turnpoint.errors import DataError
 from turnpoint.files import notices
-from turnpoint.files.options import ReadOptions
+from turnpoint.files.memory import FileMemory
+from turnpoint.files.options import ReadFlags
+from turnpoint.files.reader import read_paths
+from turnpoint.files.rivals import Rivals
 from turnpoint.pipeline.fetch import add_to_summary, describe_suspects
 from turnpoint.pipeline.progress import progress_bar
 from turnpoint.pipeline.run import open_run
@@ -38,20 +41,16 @@ class _DryRun(Exception):
 
 def read_all(
     inputs: Sequence[object],
-    options: ReadOptions,
-    series: str | None,
-    vintage: date | None,
-    only: Sequence[str],
+    flags: ReadFlags,
+    memory: FileMemory,
     progress: Callable[[int, int], None] | None = None,
     on_unreadable: Callable[[DataError], None] | None = None,
     *,
     append: bool = False,
 ) -> Iterator[Vintage]:
     """Of paths, pandas data and lists of those. `read_paths` explains `on_unreadable`."""
-    from turnpoint.files.reader import read_paths
-    from turnpoint.files.rivals import Rivals
-
-    chosen: dict[str, Any] = {"series": series, "vintage": vintage, "only": only or None}
+    options, only = flags.options, flags.only or None
+    chosen: dict[str, Any] = {"series": flags.series, "vintage": flags.vintage, "only": only}
     inputs = _unlisted(inputs)
     if not inputs:
         notices.tell("no file or frame was given")
@@ -60,7 +59,13 @@ def read_all(
     rivals = Rivals(are_partial=append)
     if paths:
         yield from read_paths(
-            paths, options, progress=progress, on_unreadable=on_unreadable, rivals=rivals, **chosen
+            paths,
+            options,
+            progress=progress,
+            on_unreadable=on_unreadable,
+            rivals=rivals,
+            memory=memory,
+            **chosen,
         )
     for number, data in enumerate(frames, 1):
         from turnpoint.files.frames import read_frame  # pandas is slow to load.
@@ -81,9 +86,18 @@ def _unlisted(inputs: Sequence[object]) -> list[object]:
 
 
 def import_vintages(
-    folder: Path, read: Read, *, append: bool = False, force: bool = False, dry_run: bool = False
+    folder: Path,
+    read: Read,
+    memory: FileMemory,
+    *,
+    append: bool = False,
+    force: bool = False,
+    dry_run: bool = False,
 ) -> RunSummary:
-    """Store all, or nothing if any is bad. A dry run has in `failures` what would be refused."""
+    """Store all, or nothing if any is bad. A dry run has in `failures` what would be refused.
+
+    `memory` is loaded before `read` is called, and what it has learnt is stored with the vintages.
+    """
     with (
         suppress(_DryRun),
         open_run(folder, load_config(folder), "import") as run,
@@ -91,6 +105,7 @@ def import_vintages(
         run.database.transaction(),
     ):
         known = stored_series(run.database)
+        memory.load(arrivals.file_records(run.database))
         intake = Intake(run.database, Admission(run.number, run.today, append))
         with notices.withheld() as withheld:
             intake.store(read(progress))
@@ -102,6 +117,7 @@ def import_vintages(
                 raise DataError(refusal)
             run.summary.failures.append(refusal)
             intake.suspects.clear()
+        arrivals.keep_file_records(run.database, memory.changes(), run.number)
         add_to_summary(run, intake)
         run.summary.notices += _renamed(run.database, set(intake.changes), known)
         if dry_run:

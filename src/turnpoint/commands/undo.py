@@ -39,6 +39,7 @@ def undo(folder: Path, number: int | None, series: str | None, vintage: date | N
                 for name, log in sorted(logs.items())
             }
             _withdraw(run, logs, stored)
+            arrivals.withdraw_file_records(run.database, number, by=run.number)
     return run.summary
 
 

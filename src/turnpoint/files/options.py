@@ -1,9 +1,12 @@
 """Options that settle what a file leaves ambiguous."""
 
-from typing import Literal
+import re
+from datetime import date
+from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
+from turnpoint.core.periods import parse_day
 from turnpoint.core.validation import Settings
 
 
@@ -24,6 +27,12 @@ class ReadOptions(Settings):
     """A title, a letter or a number from 1; two joined by a comma for the year and the month."""
     key_columns: tuple[str, ...] | None = Field(default=None, min_length=1)
     """The columns that tell series apart, each named like `period_column`."""
+    cells: str | None = None
+    """The block of figures to read, such as `B10:Y14`. `B10:Y` and `B10:14` leave one end open."""
+    first_period: str | None = Field(default=None, min_length=1)
+    """Dates the figures one after another, whatever their labels. `2016Q1` makes them quarters."""
+    periods_run: Literal["down", "across"] | None = None
+    """The way in which the periods of that block run."""
     aggregate: Literal["mean", "sum", "last"] | None = None
     """Turns daily or weekly values into complete months."""
 
@@ -43,3 +52,40 @@ class ReadOptions(Settings):
         if isinstance(listed, list | tuple):
             return tuple(str(column) if type(column) is int else column for column in listed)
         return columns
+
+
+class ReadFlags(ReadOptions):
+    """All that `import` and `init --from` can be told about their files."""
+
+    only: tuple[str, ...] = ()
+    series: str | None = None
+    vintage: date | None = None
+
+    @property
+    def options(self) -> ReadOptions:
+        return ReadOptions(**self.model_dump(include=set(ReadOptions.model_fields)))
+
+    def __str__(self) -> str:
+        """As they are typed."""
+        flags = []
+        for key, value in self.model_dump(exclude_defaults=True).items():
+            if key == "key_columns":
+                value = ",".join(value)
+            texts = value if key == "only" else [str(value)]
+            flags += [f"--{key.replace('_', '-')} {as_argument(text)}" for text in texts]
+        return " ".join(flags)
+
+    @field_validator("only", mode="before")
+    @classmethod
+    def _one_id_as_a_list(cls, ids: Any) -> object:
+        return (ids,) if isinstance(ids, str) else () if ids is None else tuple(ids)
+
+    @field_validator("vintage", mode="before")
+    @classmethod
+    def _as_day(cls, day: Any) -> date | None:
+        return parse_day("vintage", day)
+
+
+def as_argument(text: str) -> str:
+    """In double quotes if it needs any, since every shell knows those."""
+    return text if re.fullmatch(r"[\w.,:/-]+", text) else f'"{text}"'

@@ -1,27 +1,41 @@
 """Reads vintages from files, folders and archives. The formats are in docs/files.md."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from turnpoint.core.vintage import Vintage
 from turnpoint.errors import DataError
 from turnpoint.files import notices
+from turnpoint.files.cells.grid import Grid, listed
 from turnpoint.files.decode import containers
-from turnpoint.files.options import ReadOptions
-from turnpoint.files.recognition import EmptyReplyError, found_in
+from turnpoint.files.memory import FileMemory, FileRecord, Reading
+from turnpoint.files.options import ReadFlags, ReadOptions
+from turnpoint.files.recognition import EmptyReplyError, found_in, grids_in
 from turnpoint.files.rivals import Rivals
 from turnpoint.files.selection import Selection, checked
 from turnpoint.files.tables import large
 from turnpoint.files.tables.histories import Found
 from turnpoint.files.tables.request import ReadRequest
 
-__all__ = ["DEFAULTS", "checked", "read_bytes", "read_paths"]
+__all__ = ["DEFAULTS", "checked", "read_bytes", "read_grids", "read_paths"]
 
 DEFAULTS = ReadOptions()
+TO_FORGET = "--forget reads it afresh"
 
 OnUnreadable = Callable[[DataError], None]
+
+
+class MemberVintages(NamedTuple):
+    """Of a file, or of one that is packed in it."""
+
+    name: str
+    vintages: Iterable[Vintage]
+    progress: float
+    """The share of the outer file that is then read."""
 
 
 def read_paths(
@@ -34,6 +48,7 @@ def read_paths(
     progress: Callable[[int, int], None] | None = None,
     on_unreadable: OnUnreadable | None = None,
     rivals: Rivals | None = None,
+    memory: FileMemory | None = None,
 ) -> Iterator[Vintage]:
     """The vintages in `paths`, read one file at a time. Reissues follow their originals.
 
@@ -42,37 +57,52 @@ def read_paths(
     done and the bytes in all. With `on_unreadable`, a bad file gives no vintage and its error
     goes there, unless no file at all can be read; and the caller must choose between files that
     disagree. Otherwise they are refused, and `rivals` knows the other inputs of the import.
+    `memory` supplies the flags if none is given, and learns of those that are.
     """
-    files = _files(paths)
+    memory, rivals = memory or FileMemory(Path()), rivals or Rivals()
+    files = _without_codebooks(_files(paths), memory)
     if on_unreadable:  # So that the caller's choice cannot depend on the order given.
         files.sort(key=lambda file: containers.reading_order(str(file)))
-    rivals = rivals or Rivals()
     sizes = [file.stat().st_size for file in files]
     done, total = 0, sum(sizes)
     selection = Selection(options, series, vintage, only)
-    unreadable: list[DataError] | None = [] if on_unreadable else None
+    flags = ReadFlags(**options.model_dump(), series=series, only=tuple(only or ()))
+    reader = _FileReader(selection, flags, memory, [], is_lenient=on_unreadable is not None)
     is_empty = True
     for file, size in zip(files, sizes, strict=True):
         try:
-            for vintages, share in _read_file(file, selection, rivals, unreadable):
-                for each in vintages:
+            for name, vintages, share in reader.read(file):
+                if on_unreadable:
+                    vintages = list(vintages)
+                    memory.note_source(file, vintages)
+                for each in vintages if on_unreadable else rivals.checked(name, vintages):
                     is_empty = False
                     yield each
                 if progress:
                     progress(done + int(size * share), total)
         except EmptyReplyError as error:
             # A folder of replies may also hold those that describe a series.
-            is_last_hope = file == files[-1] and not selection.matched
+            is_last_hope = file == files[-1] and is_empty
             if file in paths or is_last_hope or file.suffix.lower() not in (".json", ".xml"):
                 raise
             notices.tell(f"passed over {error}")
         done += size
-    if unreadable and on_unreadable:
-        if is_empty:
-            raise unreadable[0]
-        for fault in unreadable:
+    if reader.faults and is_empty:
+        raise reader.faults[0]
+    for fault in reader.faults:
+        if on_unreadable:
             on_unreadable(fault)
+        else:
+            notices.tell(f"left out, as it was by init: {fault}")
     selection.check_matched(", ".join(map(str, paths[:3])))
+
+
+def read_grids(file: Path, encoding: str | None = None) -> dict[str, Grid]:
+    """A file's cells as they stand, by sheet. A file that has no sheets gives one, titled ""."""
+    members = list(containers.members(str(file), containers.load(file)))
+    if len(members) > 1:
+        raise DataError(f"{file}: holds {len(members)} files; unpack the one that is meant")
+    return grids_in(members[0], encoding)
 
 
 def read_bytes(
@@ -93,16 +123,107 @@ def read_bytes(
         yield from selection.of(member.name, found_in(member, selection.request))
 
 
-def _read_file(
-    file: Path, selection: Selection, rivals: Rivals, unreadable: list[DataError] | None
-) -> Iterator[tuple[Iterable[Vintage], float]]:
-    """The vintages of each file in `file`, and the share of it that is then read.
+@dataclass(frozen=True)
+class _FileReader:
+    """Reads each file of one import with the flags given, or else with those remembered."""
 
-    Given a list of the `unreadable`, it adds to that where it would otherwise raise.
-    """
-    if unreadable is None:
+    selection: Selection
+    flags: ReadFlags
+    """Those given, but for the vintage, which holds for one file alone."""
+    memory: FileMemory
+    faults: list[DataError]
+    """Of the files that were left out."""
+    is_lenient: bool
+    """Any file may be left out, and not only one that `init` could not read either."""
+
+    def read(self, file: Path) -> Iterator[MemberVintages]:
+        record, earlier_faults = self.memory.recall(file), len(self.faults)
+        faults = self.faults if self.is_lenient or record.was_unreadable else None
+        members: Iterable[MemberVintages] | None = None
+        if record.readings and self.flags == ReadFlags():
+            members = self._as_remembered(file, record, faults)
+        if members is None:
+            members = self._as_told(file, record, faults)
+        left_out = record.series_left_out - set(self.flags.only)
+        for member in members:
+            kept = (each for each in member.vintages if each.series_id not in left_out)
+            yield member._replace(vintages=kept)
+        if left_out:
+            notices.tell(f"{file}: left out {listed(sorted(left_out))}, as init did; {TO_FORGET}")
+        self.memory.update(file, was_unreadable=len(self.faults) > earlier_faults)
+
+    def _as_told(
+        self, file: Path, record: FileRecord, faults: list[DataError] | None
+    ) -> Iterator[MemberVintages]:
+        self.selection.begin_file(record.sheets_left_out)
+        earlier_faults = len(self.faults)
+        yield from _read_file(file, self.selection, faults)
+        has_failed = len(self.faults) > earlier_faults and not self.selection.taken
+        if self.flags != ReadFlags() and not has_failed:
+            self.memory.add_reading(file, _reading(self.flags, self.selection))
+
+    def _as_remembered(
+        self, file: Path, record: FileRecord, faults: list[DataError] | None
+    ) -> list[MemberVintages] | None:
+        """None if it is another file under the same name, which the flags were not meant for."""
+        members, readings = [], []
+        for before in record.readings:
+            flags = before.flags
+            selection = Selection(
+                flags.options, flags.series, self.selection.vintage, flags.only or None
+            )
+            selection.begin_file(record.sheets_left_out)
+            try:
+                with notices.withheld() as withheld:
+                    own = [
+                        member._replace(vintages=list(member.vintages))
+                        for member in _read_file(file, selection, faults)
+                    ]
+            except DataError as error:
+                if self._reads_without_flags(file):
+                    notices.tell(f"{file}: did not use the remembered {flags}: {error}")
+                    return None
+                raise DataError(
+                    f"{error} (read with the remembered {flags}; {TO_FORGET})"
+                ) from None
+            reading = _reading(flags, selection)
+            if before.found and before.found.isdisjoint(reading.found):
+                notices.tell(f"{file}: did not use the remembered {flags}, as its series are gone")
+                continue
+            notices.tell_all([f"{file}: read with the remembered {flags}; {TO_FORGET}", *withheld])
+            if gone := before.stored_as - reading.stored_as:
+                notices.tell(f"{file}: no longer gives {listed(sorted(gone))}")
+            members += own
+            readings.append(reading)
+        for reading in readings:
+            self.memory.add_reading(file, reading)
+        return members if readings else None
+
+    def _reads_without_flags(self, file: Path) -> bool:
+        selection = Selection(DEFAULTS, None, self.selection.vintage, None)
+        try:
+            with notices.withheld():
+                members = [list(each.vintages) for each in _read_file(file, selection, None)]
+        except DataError:
+            return False
+        return any(members)
+
+
+def _reading(flags: ReadFlags, selection: Selection) -> Reading:
+    return Reading(
+        flags=flags,
+        found=frozenset(own for own, _ in selection.taken),
+        stored_as=frozenset(series_id for _, series_id in selection.taken),
+    )
+
+
+def _read_file(
+    file: Path, selection: Selection, faults: list[DataError] | None
+) -> Iterator[MemberVintages]:
+    """Given a list of `faults`, it adds to that where it would otherwise raise."""
+    if faults is None:
         for name, read, share in _members(file, selection.request):
-            yield rivals.checked(name, selection.of(name, read())), share
+            yield MemberVintages(name, selection.of(name, read()), share)
         return
     try:
         for name, read, share in _members(file, selection.request):
@@ -110,12 +231,12 @@ def _read_file(
                 with notices.withheld() as withheld:
                     vintages = list(selection.of(name, read()))
             except DataError as error:
-                unreadable.append(error)
+                faults.append(error)
             else:
                 notices.tell_all(withheld)
-                yield vintages, share
+                yield MemberVintages(name, vintages, share)
     except DataError as error:  # It cannot be opened or unpacked.
-        unreadable.append(error)
+        faults.append(error)
 
 
 def _members(
@@ -128,6 +249,15 @@ def _members(
         return
     for member in containers.members(str(file), containers.load(file)):
         yield member.name, partial(found_in, member, request), member.progress
+
+
+def _without_codebooks(files: list[Path], memory: FileMemory) -> list[Path]:
+    """Unless there is nothing else, which shows that they are meant to be read."""
+    data = [file for file in files if memory.recall(file).is_data]
+    if data and len(data) < len(files):
+        names = listed([str(file) for file in files if file not in data])
+        notices.tell(f"passed over {names}, where init found no data")
+    return data or files
 
 
 def _files(paths: Sequence[Path]) -> list[Path]:

@@ -7,9 +7,11 @@ from io import BytesIO
 
 from turnpoint.core.vintage import Vintage
 from turnpoint.errors import DataError
+from turnpoint.files.cells.grid import Grid
 from turnpoint.files.cures import OtherLayoutError, works
 from turnpoint.files.decode import markup, pc_axis, text
 from turnpoint.files.decode.containers import Member, is_workbook, stem
+from turnpoint.files.decode.workbooks import workbook_grids
 from turnpoint.files.layout.names import SEPARATOR
 from turnpoint.files.options import ReadOptions
 from turnpoint.files.publishers import PUBLISHERS
@@ -47,16 +49,31 @@ def found_in(file: Member, request: ReadRequest) -> Iterable[Found]:
     return found
 
 
+def grids_in(file: Member, encoding: str | None) -> dict[str, Grid]:
+    """By sheet, or under "" in a file that has none. No table is sought in them."""
+    name, content = file.name, file.content
+    if content.startswith(b"PAR1") or STATA.match(content):
+        return {"": _typed_grid(name, content)[0]}
+    if is_workbook(content):
+        return dict(workbook_grids(name, content))
+    return {"": _text_grid(name, text.decode(name, content, encoding)[0])}
+
+
 def _hint(options: ReadOptions) -> str:
     return ", or no complete month" if options.aggregate else ""
 
 
-def _read_typed(name: str, content: bytes, request: ReadRequest) -> list[Found]:
+def _typed_grid(name: str, content: bytes) -> tuple[Grid, dict[str, str]]:
+    """With the label of each column, if it is Stata's."""
     from turnpoint.files.decode import typed  # pandas is slow to load.
 
     if content.startswith(b"PAR1"):
-        return read_page(name, typed.parquet_grid(name, content), request)
-    grid, labels = typed.stata_grid(name, content)
+        return typed.parquet_grid(name, content), {}
+    return typed.stata_grid(name, content)
+
+
+def _read_typed(name: str, content: bytes, request: ReadRequest) -> list[Found]:
+    grid, labels = _typed_grid(name, content)
     found = []
     for vintage, place in read_page(name, grid, request):
         label = labels.get(vintage.series_id.rpartition(SEPARATOR)[2])
@@ -100,20 +117,24 @@ def _blame_the_encoding(name: str, content: bytes, request: ReadRequest) -> None
 
 
 def _read_text(name: str, decoded: str, request: ReadRequest) -> list[Found]:
-    if not decoded or decoded.isspace():
-        raise DataError(f"{name}: is empty; download or save it again")
     reply = None if request.options.gives_layout else _read_reply(name, decoded, request.options)
     if reply is not None:
         request.met.update(vintage.series_id for vintage in reply)
         return [Found(each, name) for each in reply if request.wants(each.series_id)]
+    return read_page(name, _text_grid(name, decoded), request)
+
+
+def _text_grid(name: str, decoded: str) -> Grid:
+    if not decoded or decoded.isspace():
+        raise DataError(f"{name}: is empty; download or save it again")
     if pc_axis.recognises(decoded):
-        return read_page(name, pc_axis.cube_grid(name, decoded), request)
+        return pc_axis.cube_grid(name, decoded)
     grid = markup.table_grid(name, decoded)
     if grid is not None:
-        return read_page(name, grid, request)
+        return grid
     if decoded[:1000].lstrip().lower().startswith(("<!doctype", "<html", "<?xml", "{", "[{")):
         raise DataError(f"{name}: is a web page or a message, not a table; download it as CSV")
-    return read_page(name, text.split(name, decoded), request)
+    return text.split(name, decoded)
 
 
 def _read_reply(name: str, decoded: str, options: ReadOptions) -> list[Vintage] | None:

@@ -31,8 +31,14 @@ class Selection:
         self.request = ReadRequest(options, wanted, vintage)
         self.renamed: set[str] = set()
         self.matched: set[str] = set()
+        self.taken: set[tuple[str, str]] = set()
+        """Of the file in hand: each series' own name, and the id that it was given."""
         self.spellings: dict[str, str] = {}
         self.warned: set[tuple[str, str]] = set()
+
+    def begin_file(self, sheets_left_out: Collection[str]) -> None:
+        self.request = replace(self.request, sheets_left_out=sheets_left_out)
+        self.taken = set()
 
     def of(self, name: str, found: Iterable[Found]) -> Iterator[Vintage]:
         """The vintages of the file `name`."""
@@ -59,6 +65,7 @@ class Selection:
                 self.renamed.update(each.vintage.series_id for each in found if each[0].series_id)
             if self.series is not None:
                 _check_one_series(name, self.series, self.renamed)
+            self.taken.add((own, self.series or own))
             yield Found(
                 vintage if series_id == own else replace(vintage, series_id=series_id), place
             )

@@ -102,6 +102,23 @@ def stored_days(database: Database, source: str) -> dict[str, list[date]]:
     return dict(database.rows(query, source))
 
 
+def file_records(database: Database) -> dict[str, str]:
+    """What is remembered of each imported file, the newest last."""
+    query = """SELECT file, arg_max(record, run) FROM store.file_records
+        WHERE withdrawn_by IS NULL GROUP BY file ORDER BY max(run), file"""
+    return dict(database.rows(query))
+
+
+def keep_file_records(database: Database, records: Mapping[str, str], run: int) -> None:
+    if records:
+        columns = {"file": list(records), "record": list(records.values())}
+        database.insert("store.file_records", columns, run=run)
+
+
+def withdraw_file_records(database: Database, run: int, by: int) -> None:
+    database.execute("UPDATE store.file_records SET withdrawn_by = ? WHERE run = ?", by, run)
+
+
 def _keys(entries: Sequence[SeriesArrival]) -> dict[str, object]:
     return {"name": [name for name, _ in entries], "number": [a.serial for _, a in entries]}
 

@@ -10,7 +10,13 @@ from turnpoint.archive.data import arrivals
 from turnpoint.archive.data.admission import Admission
 from turnpoint.archive.data.restating import Restated, newest_by, restate
 from turnpoint.archive.data.series import quarter_datings
-from turnpoint.archive.data.suspicion import change_of_frequency, leap, oddity, oddity_of_appended
+from turnpoint.archive.data.suspicion import (
+    change_of_frequency,
+    jump,
+    leap,
+    oddity,
+    oddity_of_appended,
+)
 from turnpoint.archive.data.vintages import NO_VINTAGE, VintageInForce
 from turnpoint.archive.database import Database
 from turnpoint.core.arrival import Arrival
@@ -21,6 +27,7 @@ from turnpoint.core.vintage import Vintage
 BATCH_VALUES = 30_000_000
 """Values held in memory at a time, whatever the size of the import."""
 BATCH_SERIES = 1000
+JUMPS_TO_NAME = 5
 DAY = timedelta(days=1)
 
 
@@ -33,6 +40,7 @@ class Intake:
     changes: dict[str, SeriesChange] = field(default_factory=dict)
     suspects: dict[str, str] = field(default_factory=dict)
     """By series, what is odd about its newest vintage. The caller may refuse them all."""
+    _jumps: dict[str, str] = field(default_factory=dict)
     _newest: dict[str, date] = field(default_factory=dict)
     _held_against: dict[str, tuple[date, VintageInForce]] = field(default_factory=dict)
     _days_stored: dict[str, set[date]] = field(default_factory=lambda: defaultdict(set))
@@ -41,6 +49,7 @@ class Intake:
         for batch in _batches(vintages):
             while names := list(batch)[:BATCH_SERIES]:
                 self._store({name: batch.pop(name) for name in names})
+        self._note_jumps()
 
     def _store(self, batch: Mapping[str, Sequence[Vintage]]) -> None:
         logs = arrivals.load_logs(self.database, batch)
@@ -111,6 +120,19 @@ class Intake:
         _, new = newest_by(restated.after, day)
         if cause := leap(old.observed, new.observed):
             self._notice(restated.series_id, cause)
+        elif not self.admission.from_publisher:
+            cause = jump(new.observed)
+            if cause and cause != jump(old.observed):
+                self._jumps[restated.series_id] = cause
+
+    def _note_jumps(self) -> None:
+        """In one notice, since a bad last row makes many series jump together."""
+        jumps = [f"{name} {cause}" for name, cause in self._jumps.items()]
+        self._jumps.clear()
+        if len(jumps) > JUMPS_TO_NAME:
+            jumps[JUMPS_TO_NAME:] = [f"{len(jumps) - JUMPS_TO_NAME} more series jump too"]
+        if jumps:
+            self.admission.notices.append(f"{'; '.join(jumps)}: check the newest figures")
 
     def _note_oddities(self, restated: Restated, admitted: Sequence[Arrival], newest: date) -> None:
         """An odd appended vintage is suspect. An odd one inside a history only gets a notice."""

@@ -18,6 +18,12 @@ OTHER_UNITS = 4
 LEAP, CALM = 5, 1.5
 """A ratio to the period before that a slipped decimal point gives, and one that a series which
 seldom leaps stays within nine times in ten. US unemployment rose 3.3 times in April 2020."""
+JUMP = 8
+"""How many times the size that a series' changes stay within nine times in ten."""
+SMALLEST_JUMP = 0.05
+"""Of a positive series, in logs. A smooth one may pass `JUMP` by a step that nobody would doubt."""
+FEWEST_CHANGES, YEARS_OF_CHANGES = 12, 10
+"""The least and the most history by which a jump is judged."""
 
 
 def change_of_frequency(old: Frequency | None, new: Frequency | None) -> str | None:
@@ -75,6 +81,42 @@ def leap(old: Observed, new: Observed) -> str | None:
         if (known.get(earlier), known.get(month)) != (before, value):
             return f"{month_name(month)} is {value:g} after {before:g}: check the decimal point"
     return None
+
+
+def jump(observed: Observed) -> str | None:
+    """Words for a newest figure far from the one before it, as a row that is not complete gives.
+
+    A change that comes at this time of every year is no jump. It may be true, so it is no oddity.
+    """
+    if len(observed.months) < FEWEST_CHANGES + 2:
+        return None
+    step = int(observed.months[-1] - observed.months[-2])
+    is_recent = observed.months >= observed.months[-1] - 12 * YEARS_OF_CHANGES
+    months, values = observed.months[is_recent], observed.values[is_recent]
+    is_positive = values.min() > 0
+    is_one_step = np.diff(months) == step
+    changes = np.diff(np.log(values) if is_positive else values)[is_one_step]
+    months = months[1:][is_one_step]
+    if len(changes) <= FEWEST_CHANGES or (is_positive and abs(changes[-1]) < SMALLEST_JUMP):
+        return None
+    _, now, a_year_before = np.intersect1d(months, months + 12, return_indices=True)
+    beside_last_year = changes[now] - changes[a_year_before]
+    if len(now) > FEWEST_CHANGES and now[-1] == len(changes) - 1:
+        # Where the seasons are strong, only the comparison with last year is sharp enough.
+        is_itself_large = abs(changes[-1]) > abs(beside_last_year[-1]) / 2
+        is_jump = _ends_far_out(changes) or (is_itself_large and _ends_far_out(beside_last_year))
+        is_jump &= abs(beside_last_year[-1]) > abs(changes[-1]) / 2
+    else:
+        is_jump = _ends_far_out(changes)
+    if not is_jump:
+        return None
+    return f"jumps to {values[-1]:g} in {month_name(months[-1])}, from {values[-2]:g}"
+
+
+def _ends_far_out(changes: FloatArray) -> bool:
+    """A series that seldom moves at all, as a policy rate, has no usual change to go by."""
+    usual = np.quantile(np.abs(changes[:-1]), 0.9)
+    return bool(usual > 0 and abs(changes[-1]) > JUMP * usual)
 
 
 def _levels_differ(was: FloatArray, now: FloatArray) -> bool:

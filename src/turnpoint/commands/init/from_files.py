@@ -12,11 +12,11 @@ from turnpoint.commands.init.checklist import checklist
 from turnpoint.commands.init.configuration import configuration_text
 from turnpoint.commands.init.proposal import Proposal
 from turnpoint.config import CONFIG_NAME
-from turnpoint.core.periods import parse_day
 from turnpoint.core.vintage import Vintage
 from turnpoint.errors import ConfigError, DataError
 from turnpoint.files import notices
-from turnpoint.files.options import ReadOptions
+from turnpoint.files.memory import FileMemory
+from turnpoint.files.options import ReadFlags
 
 CAUSES_TO_NAME = 3
 
@@ -28,14 +28,15 @@ def init_from(folder: Path, inputs: Sequence[object], options: Mapping[str, Any]
     path = folder / CONFIG_NAME
     if path.exists():
         raise ConfigError(f"{path} exists already: use `turnpoint import`, or another folder")
-    vintages = _read(inputs, dict(options))
+    memory = FileMemory(folder)
+    vintages = _read(inputs, ReadFlags.checked(options), memory)
     proposal = Proposal(vintages)
     if not proposal.economies:
         raise DataError(_nothing_to_monitor(inputs, proposal))
     folder.mkdir(parents=True, exist_ok=True)
     path.write_text(configuration_text(proposal), "utf-8")
     try:
-        summary = import_vintages(folder, lambda progress: vintages)
+        summary = import_vintages(folder, lambda progress: vintages, memory)
     except BaseException:
         path.unlink()
         raise
@@ -43,18 +44,14 @@ def init_from(folder: Path, inputs: Sequence[object], options: Mapping[str, Any]
         log.info(line)
 
 
-def _read(inputs: Sequence[object], options: dict[str, Any]) -> list[Vintage]:
-    day = parse_day("vintage", options.pop("vintage", None))
-    series, only = options.pop("series", None), options.pop("only", ())
-    only = [only] if isinstance(only, str) else list(only)
-    checked = ReadOptions.checked(options)
-    vintages = list(read_all(inputs, checked, series, day, only, on_unreadable=_leave_out))
+def _read(inputs: Sequence[object], flags: ReadFlags, memory: FileMemory) -> list[Vintage]:
+    vintages = list(read_all(inputs, flags, memory, on_unreadable=_leave_out))
     if not vintages:
         raise ConfigError("give at least one file or table")
-    return _one_of_each(vintages)
+    return _one_of_each(vintages, memory)
 
 
-def _one_of_each(vintages: Sequence[Vintage]) -> list[Vintage]:
+def _one_of_each(vintages: Sequence[Vintage], memory: FileMemory) -> list[Vintage]:
     """Two files of a folder may give one id to different series. An import would keep the last."""
     kept: dict[tuple[str, date | None], Vintage] = {}
     clashing = set()
@@ -66,6 +63,7 @@ def _one_of_each(vintages: Sequence[Vintage]) -> list[Vintage]:
         if earlier is not vintage and earlier.digest() != vintage.digest():
             clashing.add(vintage.series_id)
             kept[key] = max(earlier, vintage, key=lambda each: len(each.months))
+            memory.leave_out_series(vintage if kept[key] is earlier else earlier)
     for name in sorted(clashing):
         notices.tell(
             f"{name} is given more than once, with different figures: the longest is kept. "
@@ -75,7 +73,7 @@ def _one_of_each(vintages: Sequence[Vintage]) -> list[Vintage]:
 
 
 def _leave_out(error: DataError) -> None:
-    notices.tell(f"left out {error}. Mend or move it, or `turnpoint import` will refuse it")
+    notices.tell(f"left out {error}")
 
 
 def _nothing_to_monitor(inputs: Sequence[object], proposal: Proposal) -> str:

@@ -99,6 +99,11 @@ class Grid:
     def row(self, row: Position) -> list[str]:
         return self.take(range(self.width), np.array([row])).to_pylist()
 
+    def rows(self) -> list[list[str]]:
+        """All of them, as text."""
+        cells = self.cells.to_pylist()
+        return [cells[row :: self.height] for row in range(self.height)]
+
     def cell(self, row: Position, column: int) -> str:
         return self.cells[column * self.height + int(row)].as_py()
 

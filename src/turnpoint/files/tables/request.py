@@ -16,6 +16,7 @@ class ReadRequest:
     """The user's day for the file, which takes the place of any in its notes."""
     stem: str = ""
     """What a series will be called if the file does not name it."""
+    sheets_left_out: Collection[str] = ()
     met: set[str] = field(default_factory=set)
     """The ids that the file was seen to hold, wanted or not."""
 

@@ -56,7 +56,7 @@ def read_workbook(name: str, content: bytes, request: ReadRequest) -> list[Found
     sheets = {
         title: _read_sheet(name, grid, widened)
         for title, grid in grids.items()
-        if title == chosen or _may_hold_data(title, grid)
+        if title == chosen or (title not in request.sheets_left_out and _may_hold_data(title, grid))
     }
     tables = _tables(sheets)
     if chosen is None:
