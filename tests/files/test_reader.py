@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from support.files import history, summary, vintages, zipped
@@ -96,3 +97,13 @@ def test_a_pattern_that_the_shell_left_alone_stands_for_the_files_that_match(tmp
     assert ids("[ab].csv") == "Z"
     with pytest.raises(DataError, match=r"\*\.xlsx: no such file or folder"):
         ids("*.xlsx")
+
+
+def test_a_folder_is_read_without_the_series_sheet_that_lies_in_it(tmp_path):
+    for name, state in [("A", "visible"), ("series", "veryHidden")]:
+        book = openpyxl.Workbook()
+        book.active.append(["date", name])
+        book.active.append(["2020-01", 1])
+        book.create_sheet("turnpoint").sheet_state = state
+        book.save(tmp_path / f"{name}.xlsx")
+    assert list(summary(read_paths([tmp_path]))) == [("A", None)]

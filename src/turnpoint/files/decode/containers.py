@@ -70,7 +70,20 @@ def data_files(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
     found = (file for file in path.rglob("*") if is_data(file.relative_to(path).as_posix()))
-    return sorted(filter(Path.is_file, found), key=lambda file: reading_order(str(file)))
+    files = [file for file in found if file.is_file() and not _is_series_sheet(file)]
+    return sorted(files, key=lambda file: reading_order(str(file)))
+
+
+def _is_series_sheet(file: Path) -> bool:
+    """`init` writes one, with a hidden sheet of its own, in what may be the folder of the data."""
+    if file.suffix.lower() != ".xlsx":
+        return False
+    try:
+        with zipfile.ZipFile(file) as archive, archive.open("xl/workbook.xml") as index:
+            sheets = re.findall(rb"<(?:\w+:)?sheet [^>]*>", index.read(limits.MEGABYTE))
+    except (*DAMAGE, KeyError):
+        return False
+    return any(b'name="turnpoint"' in each and b"hidden" in each.lower() for each in sheets)
 
 
 def matching(pattern: str, folder: Path) -> list[Path]:
