@@ -3,7 +3,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import fft, signal, stats
+from statsmodels.regression.linear_model import OLS
 
 from support.workspaces import rows, workspace, write_vintages
 from turnpoint.cli.main import main
@@ -33,15 +34,15 @@ def draws(seed):
     return random.normal(0.2, 0.5, HISTORY + NEW), random.normal(0, 0.4, HISTORY + NEW)
 
 
-def newey_west_p_value(y, design, lags):
-    count, size = design.shape
-    bread = np.linalg.inv(design.T @ design)
-    slopes = bread @ design.T @ y
-    scores = design * (y - design @ slopes)[:, None]
-    apart = np.abs(np.subtract.outer(np.arange(count), np.arange(count)))
-    meat = scores.T @ np.clip(1 - apart / (lags + 1), 0, None) @ scores
-    covariance = bread @ meat @ bread * count / (count - size)
-    return stats.f.sf(slopes @ np.linalg.solve(covariance, slopes) / size, size, count - size)
+def cosine_p_value(y, design, cosines):
+    """Hotelling's test, on the cosine transform of each period's pull on the coefficients."""
+    size = design.shape[1]
+    fit = OLS(y, design).fit()
+    pulls = fit.get_influence().dfbeta
+    waves = fft.dct(pulls, axis=0, norm="ortho")[1 : cosines + 1]
+    t_squared = fit.params @ np.linalg.inv(waves.T @ waves * len(y) / cosines) @ fit.params
+    freedom = cosines - size + 1
+    return stats.f.sf(t_squared * freedom / (size * cosines), size, freedom)
 
 
 @pytest.mark.parametrize("step", [1, 3])
@@ -57,9 +58,9 @@ def test_each_figure_is_that_of_a_separate_calculation_despite_a_rebasing(tmp_pa
         "mean_revision": revision.mean(),
         "mean_absolute_revision": np.abs(revision).mean(),
         "sign_changes": (np.sign(early) != np.sign(late)).sum(),
-        "bias_p_value": newey_west_p_value(revision, ones[:, None], 4),
-        "news_p_value": newey_west_p_value(revision, np.c_[ones, early], 4),
-        "noise_p_value": newey_west_p_value(revision, np.c_[ones, late], 4),
+        "bias_p_value": cosine_p_value(revision, ones[:, None], 9),
+        "news_p_value": cosine_p_value(revision, np.c_[ones, early], 9),
+        "noise_p_value": cosine_p_value(revision, np.c_[ones, late], 9),
     }
     assert table.loc[1, list(expected)].to_dict() == pytest.approx(expected, rel=1e-5)
     assert table.news_p_value[1] > 0.05 > table.noise_p_value[1]
@@ -73,6 +74,45 @@ def test_errors_of_measurement_are_never_taken_for_news_and_mostly_for_noise():
     assert rejected.news_p_value == 1
     assert 0.02 < rejected.noise_p_value < 0.11
     assert 0.02 < rejected.bias_p_value < 0.11
+
+
+@pytest.mark.parametrize("periods", [12, 24, 120])
+@pytest.mark.parametrize(("persistence", "most"), [(0, 0.07), (0.5, 0.09)])
+def test_pure_news_is_rejected_about_once_in_twenty_however_short_the_sample(
+    periods, persistence, most
+):
+    shocks = np.random.default_rng(0).normal(0, 1, (2, 600, 20 + periods))
+    early = 0.4 + signal.lfilter([1], [1, -0.5], shocks[0])[:, 20:]
+    news = signal.lfilter([1], [1, -persistence], shocks[1])[:, 20:]
+    samples = pd.DataFrame(map(revision_statistics, early, early + news))
+    assert (samples[["bias_p_value", "news_p_value"]] < 0.05).mean().between(0.025, most).all()
+
+
+def test_no_test_is_made_on_under_twelve_periods_or_where_one_period_alone_gives_a_slope():
+    early, revision = np.random.default_rng(0).normal(0, 1, (2, 12))
+    assert np.isnan(revision_statistics(early[1:], (early + revision)[1:])["bias_p_value"])
+    flat = np.array([0.0] * 11 + [1])
+    found = revision_statistics(flat, flat + revision)
+    assert np.isnan([found["bias_p_value"], found["news_p_value"]]).tolist() == [False, True]
+
+
+def test_no_change_is_neither_a_rise_nor_a_fall():
+    early, latest = np.array([[0, 0, 0, 0.1, -0.1, 0.1, -0.1], [0, 0.1, -0.1, 0, 0, -0.1, 0.1]])
+    assert revision_statistics(early, latest)["sign_changes"] == 2
+
+
+def test_what_is_revised_is_the_growth_of_a_level_or_price_and_the_change_of_a_rate(tmp_path):
+    made = workspace(tmp_path)
+    history = {"2020-01": 200, "2020-02": 200}
+    vintages = {"2020-03-05": history}
+    vintages["2020-04-05"] = history | {"2020-03": 202}
+    vintages["2020-05-05"] = history | {"2020-02": 201, "2020-03": 208}
+    made.import_files(write_vintages(tmp_path / "x.csv", vintages), force=True)
+    in_percent = 100 * np.log((208 / 201) / (202 / 200))
+    expected = dict.fromkeys(["level", "price", "shares"], in_percent) | {"rate": 5, "growth": 6}
+    for kind, revision in expected.items():
+        workspace(tmp_path, f'series.X.kind = "{kind}"')
+        assert made.revisions("X").mean_revision[0] == pytest.approx(revision), kind
 
 
 @pytest.fixture

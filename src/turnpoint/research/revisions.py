@@ -15,11 +15,11 @@ from turnpoint.core.periods import first_day, month_name, month_of
 from turnpoint.core.triangle import Triangle
 from turnpoint.errors import ConfigError, DataError, NotReadyError
 from turnpoint.prepare.kinds import infer_kind
+from turnpoint.research.long_run_variance import p_value_of_no_relation
 
 RELEASES = (1, 2, 3)
 MOST_MONTHS_BEHIND = 6
 """A period that enters further behind its vintage's newest came out in one that is not stored."""
-FEWEST_PERIODS_TO_TEST = 12
 KINDS_THAT_GROW = ("level", "price", "shares")
 DECIMALS = 9
 """Beyond these, the growth of a rebased level differs only by the rounding of floats."""
@@ -116,24 +116,10 @@ def revision_statistics(early: FloatArray, latest: FloatArray) -> dict[str, floa
         "mean_revision": revision.mean(),
         "mean_absolute_revision": np.abs(revision).mean(),
         "sign_changes": np.count_nonzero(early * latest < 0),
-        "bias_p_value": _p_value_of_no_relation(revision),
-        "news_p_value": _p_value_of_no_relation(revision, early),
-        "noise_p_value": _p_value_of_no_relation(revision, latest),
+        "bias_p_value": p_value_of_no_relation(revision),
+        "news_p_value": p_value_of_no_relation(revision, early),
+        "noise_p_value": p_value_of_no_relation(revision, latest),
     }
-
-
-def _p_value_of_no_relation(revision: FloatArray, *regressors: FloatArray) -> float:
-    """That the constant and all slopes are zero, with Newey and West's (1987) covariance."""
-    from statsmodels.regression.linear_model import OLS
-
-    count = len(revision)
-    if count < FEWEST_PERIODS_TO_TEST or any(np.ptp(x) == 0 for x in (revision, *regressors)):
-        return np.nan
-    design = np.column_stack([np.ones(count), *regressors])
-    lags = int(4 * (count / 100) ** (2 / 9))
-    covariance = {"maxlags": lags, "use_correction": True}
-    fit = OLS(revision, design).fit(cov_type="HAC", cov_kwds=covariance, use_t=True)
-    return float(fit.f_test(np.eye(design.shape[1])).pvalue)
 
 
 def _measure_in_words(kind: SeriesKind) -> str:
