@@ -12,7 +12,7 @@ from turnpoint.archive.database import Database, month_numbers
 from turnpoint.archive.results.histories import load_readings
 from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.core.chronology import TurnKind
-from turnpoint.core.periods import middle_months, month_of
+from turnpoint.core.periods import middle_months, month_of, within
 from turnpoint.core.target import Target
 from turnpoint.errors import NotReadyError
 from turnpoint.replay.monitor import Monitor
@@ -99,9 +99,12 @@ def _judged_turns(database: Database, names: Sequence[str]) -> pd.DataFrame:
 def _all_were_watching(
     database: Database, monitors: Sequence[Monitor], turns: pd.DataFrame
 ) -> pd.Series:
+    """In the month of each call: all had begun, and none had ended or excludes it."""
     query = f"SELECT max(first_as_of), min(last_as_of) FROM scorecard WHERE {OF_MONITORS}"
     [span] = database.rows(query, [monitor.name for monitor in monitors])
-    return turns.called_in.between(*map(month_of, span))
+    excluded = tuple(months for monitor in monitors for months in monitor.excluded)
+    called_in = turns.called_in.astype(float)
+    return called_in.between(*map(month_of, span)) & ~within(called_in.to_numpy(), excluded)
 
 
 def _by_monitor(rows: pd.DataFrame, column: str, names: Sequence[str]) -> pd.DataFrame:
