@@ -1,4 +1,5 @@
 import json
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -90,6 +91,9 @@ def test_methods_with_keys_of_their_own_share_one_chart():
         ({}, "grid: give the values of some key"),
         ({"grid": {"confirm": 2}}, "give confirm a list of values"),
         ({"grid": {"confirm": []}}, "confirm has no value"),
+        ({"grid": dict.fromkeys("abcd", range(100))}, "has 100,000,000 settings, .* most 10,000"),
+        ({"grid": [{"confirm": range(6000)}] * 2}, "has 12,000 settings"),
+        ({"grid": {"confirm": count(1)}}, "confirm has over 10,000 values"),
         ({"grid": {"threshold": [0.5]}}, "threshold: unknown key"),
         ({"grid": {"confirm": [1]}, "chronology": "none"}, "so it needs one"),
     ],

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from itertools import product
+from itertools import islice, product
+from math import prod
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -26,6 +27,8 @@ Grid = Mapping[str, Iterable[Any]]
 
 KEYS_OF_CALLS = {"confirm", "hold", "lead_months"}
 """They bear on which calls the readings give, or on how those are judged, and on no reading."""
+MOST_SETTINGS = 10_000
+"""Each is held in memory, and most cost a replay of their own."""
 
 
 class Sweep(pd.DataFrame):  # type: ignore[misc]
@@ -84,17 +87,26 @@ def _combinations(grid: Grid | Sequence[Grid] | None) -> list[dict[str, Any]]:
     grids: Sequence[Any] = grid if isinstance(grid, list | tuple) else [grid]
     if not grids or not all(isinstance(each, Mapping) and each for each in grids):
         raise ConfigError('grid: give the values of some key, as in {"confirm": [1, 2, 3]}')
-    settings = []
-    for each in grids:
-        choices = [_choices(key, values) for key, values in each.items()]
-        settings += [dict(zip(each, chosen, strict=True)) for chosen in product(*choices)]
-    return settings
+    choices = [{key: _choices(key, values) for key, values in each.items()} for each in grids]
+    count = sum(prod(map(len, each.values())) for each in choices)
+    if count > MOST_SETTINGS:
+        raise ConfigError(
+            f"grid: has {count:,} settings, and a sweep takes at most {MOST_SETTINGS:,}; "
+            "give fewer values, or vary fewer keys at a time"
+        )
+    return [
+        dict(zip(each, chosen, strict=True))
+        for each in choices
+        for chosen in product(*each.values())
+    ]
 
 
 def _choices(key: str, values: object) -> list[Any]:
     if not isinstance(values, Iterable) or isinstance(values, str | Mapping | pd.DataFrame):
         raise ConfigError(f"grid: give {key} a list of values, even if there is only one")
-    choices = [plain(value) for value in values]
+    choices = [plain(value) for value in islice(values, MOST_SETTINGS + 1)]
+    if len(choices) > MOST_SETTINGS:
+        raise ConfigError(f"grid: {key} has over {MOST_SETTINGS:,} values; give fewer")
     if not choices:
         raise ConfigError(f"grid: {key} has no value")
     return choices
