@@ -28,7 +28,7 @@ from turnpoint.prepare.guessing import Guess, in_current_prices
 from turnpoint.replay.monitor import Monitor
 from turnpoint.research.dataset import Dataset, open_dataset
 from turnpoint.research.experiment import Experiment
-from turnpoint.research.record import ReplayRecord
+from turnpoint.research.result_tables import ReplayRecord
 from turnpoint.scoring.leads import leads_at_turns
 
 HINDSIGHT = (

@@ -15,7 +15,7 @@ import pandas as pd
 from turnpoint.detectors.base import Detector
 from turnpoint.research.dataset import Data, open_dataset
 from turnpoint.research.experiment import Experiment
-from turnpoint.research.record import SCORECARD, ReplayRecord, table_of
+from turnpoint.research.result_tables import SCORECARD, ReplayRecord, table_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

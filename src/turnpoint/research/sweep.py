@@ -18,7 +18,7 @@ from turnpoint.errors import ConfigError
 from turnpoint.pipeline.progress import progress_bar
 from turnpoint.research.dataset import Data, open_dataset
 from turnpoint.research.experiment import Experiment, Material, plain
-from turnpoint.research.record import SCORECARD, ReplayRecord, check_gave_a_reading, table_of
+from turnpoint.research.result_tables import SCORECARD, ReplayRecord, check_gave_a_reading, table_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
