@@ -133,6 +133,16 @@ def test_an_sdmx_week_counts_on_its_sunday_and_a_month_with_a_hole_is_mentioned(
     assert user.notices["YIELD"].endswith("1 month(s) with figures missing, the last 2024-02")
 
 
+def test_a_first_fetch_says_once_that_a_sum_of_weeks_moves_with_their_number(
+    server, tmp_path, caplog
+):
+    server.alfred["ICSA"] = alfred_rows(weekly_claims(last="2020-03-19"))
+    user = claims(server, tmp_path, KEY, aggregate="sum")
+    user.run()
+    assert user.notices["ICSA"].startswith("ICSA: a sum of weeks jumps")
+    assert "a sum of weeks" not in caplog.text
+
+
 def test_without_the_key_a_daily_series_is_refused_and_with_it_months_pass(server, tmp_path):
     daily_reply(server, {"2024-01-02": 1, "2024-01-03": 1})
     user = yields(server, tmp_path, None)
