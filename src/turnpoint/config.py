@@ -13,6 +13,7 @@ from pydantic import Field, field_validator, model_validator
 
 from turnpoint.core.panel import SeriesKind
 from turnpoint.core.validation import Settings
+from turnpoint.detectors.base import Detector
 from turnpoint.errors import ConfigError
 from turnpoint.prepare.formulas import Formula
 from turnpoint.prepare.working_days import country_code
@@ -193,12 +194,13 @@ def load_config(folder: Path) -> Config:
         raise ConfigError(f"{path}: {error}") from None
 
 
-def parse_config(content: Mapping[str, Any]) -> Config:
+def parse_config(content: Mapping[str, Any], ready_made: Detector | None = None) -> Config:
+    """A notebook may bring the detector of its one monitor `ready_made`."""
     document = _Document.checked(content)
     stated = document.model_fields_set & INHERITED_KEYS
     inherited = {key: getattr(document, key) for key in stated}
     monitors = {
-        name: Monitor.from_table(name, table, inherited)
+        name: Monitor.from_table(name, table, inherited, ready_made)
         for name, table in document.monitors.items()
     }
     for name in _headlines(monitors):
@@ -209,7 +211,7 @@ def parse_config(content: Mapping[str, Any]) -> Config:
     defaults = Series.checked(document.series_defaults, "series_defaults")
     if defaults.formula:
         raise ConfigError("series_defaults.formula: give each formula a table of its own")
-    series = with_missing_tables(tables, monitors.values(), defaults)
+    series = _with_missing_tables(tables, monitors.values(), defaults)
     return Config(
         monitors,
         series,
@@ -221,7 +223,7 @@ def parse_config(content: Mapping[str, Any]) -> Config:
     )
 
 
-def with_missing_tables(
+def _with_missing_tables(
     tables: Mapping[str, Series], monitors: Iterable[Monitor], defaults: Series
 ) -> dict[str, Series]:
     """Settings for every series that a monitor or a formula reads."""

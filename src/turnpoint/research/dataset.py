@@ -5,7 +5,7 @@ import tomllib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias, runtime_checkable
@@ -14,7 +14,7 @@ import pandas as pd
 
 from turnpoint.archive.access import ARCHIVE_NAME, reading
 from turnpoint.archive.data.series import stored_series
-from turnpoint.config import CONFIG_NAME, INHERITED_KEYS, load_config
+from turnpoint.config import CONFIG_NAME, load_config
 from turnpoint.core.triangle import Observed, Triangle
 from turnpoint.core.vintage import Vintage
 from turnpoint.errors import DataError
@@ -43,13 +43,14 @@ class Dataset:
 
     loader: Loader
     stored: Sequence[str]
-    series: Mapping[str, Keys]
-    series_defaults: Keys = field(default_factory=dict)
-    monitors: Mapping[str, Keys] = field(default_factory=dict)
-    inherited: Keys = field(default_factory=dict)
-    """The top-level keys that every monitor takes."""
+    document: Keys
+    """As `turnpoint.toml` has it, before any key is inherited or takes its default."""
     guesses: Mapping[str, Guess] | None = None
     """Only for data that come with no configuration."""
+
+    def has(self, name: str) -> bool:
+        """As in a run, a series that a workspace names may have no vintage yet."""
+        return name in self.stored or name in self.loader.series
 
 
 @contextmanager
@@ -59,17 +60,10 @@ def open_dataset(data: Data) -> Iterator[Dataset]:
         yield _unconfigured(_triangles(data))
         return
     config = load_config(folder)
-    # A `Config` no longer tells a monitor's own keys from those that it inherits.
     document = tomllib.loads((folder / CONFIG_NAME).read_text("utf-8-sig"))
     with reading(folder) as database:
-        yield Dataset(
-            loader=Loader.of_archive(database, config, folder, adjusts=True),
-            stored=sorted(stored_series(database)),
-            series=document.get("series", {}),
-            series_defaults=document.get("series_defaults", {}),
-            monitors=document.get("monitors", {}),
-            inherited={key: document[key] for key in INHERITED_KEYS & document.keys()},
-        )
+        loader = Loader.of_archive(database, config, folder, adjusts=True)
+        yield Dataset(loader, sorted(stored_series(database)), document)
 
 
 def _workspace_folder(data: Data) -> Path | None:
@@ -89,7 +83,7 @@ def _unconfigured(triangles: Mapping[str, Triangle]) -> Dataset:
     single = {name: guess for name, guess in guesses.items() if len(triangles[name].days) == 1}
     lags = publication_lags(single, date.today())
     series = {name: {"publication_lag": lag} for name, lag in lags.items()}
-    return Dataset(Loader.of_triangles(triangles, {}), list(triangles), series, guesses=guesses)
+    return Dataset(Loader.of_triangles(triangles, {}), list(triangles), {"series": series}, guesses)
 
 
 def _triangles(data: Data) -> dict[str, Triangle]:

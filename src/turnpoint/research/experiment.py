@@ -1,6 +1,9 @@
-"""From the keywords of a backtest to the monitor, the snapshots and the turns of a run."""
+"""From the keywords of a backtest to the monitor, the snapshots and the turns of a run.
 
-from collections.abc import Collection, Iterator, Mapping
+The keywords only edit the configuration as it is written. `parse_config` then says what it means.
+"""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -10,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from turnpoint.config import Series, ingredients, with_missing_tables
+from turnpoint.config import Series, parse_config
 from turnpoint.core.chronology import Chronology
 from turnpoint.core.decision import Decision
 from turnpoint.core.periods import parse_day
@@ -61,29 +64,28 @@ class Experiment:
         """`keywords` are those of `backtest`, with `detector` among them."""
         keys = {key: plain(value) for key, value in keywords.items()}
         end = parse_day("end", keys.pop("end", None)) or date.max
-        tables = _series_tables(
-            dataset,
-            keys.pop("series", None),
-            keys.pop("kind", None),
-            keys.pop("publication_lag", None),
-        )
-        given_turns = {}
-        chronology = keys.get("chronology")
-        if isinstance(chronology, pd.DataFrame):
-            given_turns[GIVEN_TURNS] = _turns_of(chronology)
-            keys["chronology"] = {"file": GIVEN_TURNS}
-        elif _names_a_file(chronology):
-            keys["chronology"] = {"file": str(Path(str(chronology)).expanduser().resolve())}
-        elif not isinstance(chronology, str | Mapping | None):
-            raise ConfigError(
-                'chronology: give a name such as "nber", a dictionary, or a DataFrame of turns, '
-                f"not {type(chronology).__name__}"
-            )
-        monitor = _monitor(dataset, tables, keys)
-        series = with_missing_tables(tables, [monitor], Series.checked(dataset.series_defaults))
-        experiment = cls(monitor, series, end, given_turns)
-        experiment._check_names(dataset)
-        return experiment
+        name, ready_made = _detector(keys.pop("detector"))
+        by_series = (keys.pop(key, None) for key in ("series", "kind", "publication_lag"))
+        document = {**dataset.document, "series": _series_tables(dataset, *by_series)}
+        keys["chronology"], given_turns = _chronology(keys.get("chronology"))
+        configured = {} if ready_made else dataset.document.get("monitors", {}).get(name, {})
+        table = _monitor_table({"detector": name, **configured}, keys)
+
+        needs_dating = dataset.guesses is not None and "chronology" not in table
+        if needs_dating or "inputs" not in table:
+            series = parse_config(document | {"monitors": {}}).series
+            leading = table.get("leading") or (ready_made.leading_inputs if ready_made else ())
+            candidates = [each for each in _end_products(dataset, series) if each not in leading]
+            table.setdefault("inputs", candidates)
+            if needs_dating:
+                document["chronology"] = _dated_from(dataset, series, candidates)
+
+        config = parse_config(document | {"monitors": {name: table}}, ready_made)
+        for each, settings in config.series.items():
+            if not (dataset.has(each) or settings.computed_by):
+                stored = ", ".join(dataset.stored)
+                raise ConfigError(f"the data have no series {each}; they have {stored}")
+        return cls(config.monitors[name], config.series, end, given_turns)
 
     @property
     def publication_lags(self) -> dict[str, int]:
@@ -100,25 +102,25 @@ class Experiment:
         # Scores need only the newest vintage, which spares the adjustment of all the others.
         return Material(snapshots, days, loader.reference(self.monitor, date.today(), date.max))
 
-    def _check_names(self, dataset: Dataset) -> None:
-        """As in a run, a series that a workspace names may have no vintage yet."""
-        known = {*dataset.stored, *dataset.series}
-        for table in dataset.monitors.values():
-            known.update(table["inputs"], table.get("leading", ()))
-        read = [*self.monitor.series, *filter(None, [self.monitor.rules.chronology.series])]
-        for name in ingredients(self.series, read):
-            if name not in known and not self.series[name].computed_by:
-                raise _no_such_series(name, dataset)
-
 
 def plain(value: Any) -> Any:
     """An Index, an array or a NumPy number as the list or number that a setting takes."""
     return value.tolist() if isinstance(value, pd.Index | np.ndarray | np.generic) else value
 
 
-def _series_tables(
-    dataset: Dataset, stated: object, kinds: object, lags: object
-) -> dict[str, Series]:
+def _detector(detector: object) -> tuple[str, Detector | None]:
+    """The monitor's name, and its detector if that comes ready-made."""
+    if isinstance(detector, Detector):
+        return type(detector).__name__, detector
+    if isinstance(detector, str):
+        return detector, None
+    if isinstance(detector, type):
+        name = detector.__name__
+        raise ConfigError(f"detector: {name} is a class, so write {name}()")
+    raise ConfigError(f'detector: give a name, such as "cusum", or a Detector, not {detector!r}')
+
+
+def _series_tables(dataset: Dataset, stated: object, kinds: object, lags: object) -> Keys:
     """The dataset's own, under the keywords `series`, `kind` and `publication_lag`."""
     changes: dict[str, dict[str, Any]] = {}
     if lags is not None and not isinstance(lags, Mapping | pd.Series):
@@ -132,15 +134,11 @@ def _series_tables(
             raise ConfigError(f'series.{name}: give its keys, such as {{"seasonal": "auto"}}')
         changes.setdefault(name, {}).update(table)
 
-    tables = dict(dataset.series)
+    tables = dict(dataset.document.get("series", {}))
     for name, changed in changes.items():
-        is_stored = name in dataset.stored
-        tables[name] = {**tables.get(name, dataset.series_defaults if is_stored else {}), **changed}
-    series = {name: Series.checked(table, "series", name) for name, table in tables.items()}
-    for name in series:
-        if not (name in dataset.stored or name in dataset.series or series[name].computed_by):
-            raise _no_such_series(name, dataset)
-    return series
+        defaults = dataset.document.get("series_defaults", {}) if dataset.has(name) else {}
+        tables[name] = {**tables.get(name, defaults), **changed}
+    return tables
 
 
 def _by_series(keyword: str, values: object) -> dict[str, Any]:
@@ -151,45 +149,15 @@ def _by_series(keyword: str, values: object) -> dict[str, Any]:
     return {str(name): plain(value) for name, value in values.items()}
 
 
-def _monitor(dataset: Dataset, series: Mapping[str, Series], keys: dict[str, Any]) -> Monitor:
-    detector = keys.pop("detector")
-    if isinstance(detector, Detector):
-        name, ready_made = type(detector).__name__, detector
-    elif isinstance(detector, str):
-        name, ready_made = detector, None
-    elif isinstance(detector, type):
-        raise ConfigError(
-            f"detector: {detector.__name__} is a class, so write {detector.__name__}()"
-        )
-    else:
-        raise ConfigError(
-            f'detector: give a name, such as "cusum", or a Detector, not {detector!r}'
-        )
-
-    for key in ("inputs", "chronology"):
-        if keys.get(key) is None:
-            keys.pop(key, None)
-    configured = {} if ready_made else dataset.monitors.get(name, {})
-    table = {"detector": name, **configured, **keys}
+def _monitor_table(configured: Keys, keys: Keys) -> dict[str, Any]:
+    left_unsaid = {key for key in ("inputs", "chronology") if keys.get(key) is None}
+    table = {**configured, **{key: keys[key] for key in keys if key not in left_unsaid}}
     for key in {"inputs", "leading", "exclude"} & table.keys():
         if isinstance(table[key], str):
             table[key] = [table[key]]
-    leading = table.get("leading") or (ready_made.leading_inputs if ready_made else ())
-    if not isinstance(leading, Collection):
-        raise ConfigError(f"leading: give a list of series, not {leading!r}")
-    candidates = [each for each in _end_products(dataset, series) if each not in leading]
-    table.setdefault("inputs", candidates)
-
-    inherited = dataset.inherited
-    if dataset.guesses is not None and "chronology" not in table:
-        levels = {
-            each: guess
-            for each, guess in dataset.guesses.items()
-            if each in candidates and series.get(each, Series()).kind in (None, "level")
-        }
-        dated = series_to_date(levels)
-        inherited = {"chronology": {"method": "bry_boschan", "series": dated} if dated else "none"}
-    return Monitor.from_table(name, table, inherited, ready_made)
+    if not isinstance(table.get("leading") or (), Collection):
+        raise ConfigError(f"leading: give a list of series, not {table['leading']!r}")
+    return table
 
 
 def _end_products(dataset: Dataset, series: Mapping[str, Series]) -> list[str]:
@@ -199,18 +167,28 @@ def _end_products(dataset: Dataset, series: Mapping[str, Series]) -> list[str]:
     return [name for name in dict.fromkeys([*dataset.stored, *formulas]) if name not in parts]
 
 
-def _names_a_file(chronology: object) -> bool:
-    """No committee's name has an ending."""
-    if isinstance(chronology, str):
-        return bool(Path(chronology).suffix)
-    return isinstance(chronology, Path)
+def _dated_from(dataset: Dataset, series: Mapping[str, Series], names: Sequence[str]) -> str | Keys:
+    """The `chronology` of data that come with none: the turns of the level that best serves."""
+    levels = {
+        name: guess
+        for name, guess in (dataset.guesses or {}).items()
+        if name in names and series.get(name, Series()).kind in (None, "level")
+    }
+    dated = series_to_date(levels)
+    return {"method": "bry_boschan", "series": dated} if dated else "none"
 
 
-def _turns_of(table: pd.DataFrame) -> Chronology:
-    has_named_index = any(table.index.names)
-    text = table.to_csv(index=has_named_index)
-    return parse_turns("chronology", text)
-
-
-def _no_such_series(name: str, dataset: Dataset) -> ConfigError:
-    return ConfigError(f"the data have no series {name}; they have {', '.join(dataset.stored)}")
+def _chronology(given: object) -> tuple[object, dict[str, Chronology]]:
+    """As the configuration would write it, and the turns of any file that it only seems to name."""
+    if isinstance(given, pd.DataFrame):
+        text = given.to_csv(index=any(given.index.names))
+        return {"file": GIVEN_TURNS}, {GIVEN_TURNS: parse_turns("chronology", text)}
+    # No committee's name has an ending.
+    if isinstance(given, Path) or (isinstance(given, str) and Path(given).suffix):
+        return {"file": str(Path(given).expanduser().resolve())}, {}
+    if not isinstance(given, str | Mapping | None):
+        raise ConfigError(
+            'chronology: give a name such as "nber", a dictionary, or a DataFrame of turns, '
+            f"not {type(given).__name__}"
+        )
+    return given, {}
