@@ -45,7 +45,7 @@ CREATE OR REPLACE VIEW store.paths (
 SELECT monitor, edition, as_of, timing, first_period, period, step,
        row_number() OVER (PARTITION BY monitor, edition ORDER BY as_of),
        count(*) OVER (PARTITION BY monitor, edition)
-FROM store.decisions WHERE state = 'ready';
+FROM store.decisions WHERE recession IS NOT NULL;
 
 -- `signals` in every edition.
 CREATE OR REPLACE VIEW history.signals AS
@@ -166,12 +166,38 @@ SELECT monitor, as_of, count(*) FILTER (filtered_flip), count(*) FILTER (smoothe
 FROM updates LEFT JOIN flips USING (monitor, as_of)
 GROUP BY monitor, as_of, timing;
 
+-- `nowcast_moves` in every edition.
+CREATE OR REPLACE VIEW history.nowcast_moves (
+    monitor, edition, as_of, period,
+    series_id, -- The input; NULL for re-estimation
+    block, cause,
+    effect -- In points of growth
+) AS
+WITH estimates AS (
+    FROM store.nowcasts JOIN store.growth_readings USING (monitor, edition, as_of)
+)
+SELECT monitor, edition, as_of, period, series_id, block, cause, effect
+FROM (
+    SELECT monitor, edition, as_of, period, unnest(inputs) AS series_id, 'new_data' AS cause,
+           unnest(by_new_data) AS effect
+    FROM estimates
+    UNION ALL
+    SELECT monitor, edition, as_of, period, unnest(inputs), 'data_revision', unnest(by_data_revision)
+    FROM estimates
+    UNION ALL
+    SELECT monitor, edition, as_of, period, NULL, 'reestimation', by_reestimation FROM estimates
+) LEFT JOIN store.series_settings USING (series_id)
+WHERE effect <> 0;
+
 -- `contributions` in every edition.
 CREATE OR REPLACE VIEW history.contributions AS
 SELECT monitor, edition, as_of, series_id, cause, effect, period, value, value_before
-FROM store.contributions;
+FROM store.contributions
+UNION ALL
+SELECT monitor, edition, as_of, series_id, cause, effect, NULL, NULL, NULL
+FROM history.nowcast_moves SEMI JOIN store.decisions USING (monitor, edition, as_of, period);
 
--- What moved each reading of a headline monitor. A date's effects sum to the change since the last.
+-- What moved each reading of a headline monitor. A date's effects sum to the change since the last: for a nowcast, that of the present quarter's estimate.
 CREATE OR REPLACE VIEW contributions AS
 SELECT * EXCLUDE (edition)
 FROM history.contributions SEMI JOIN store.current_editions USING (monitor, edition);

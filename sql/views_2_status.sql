@@ -1,6 +1,6 @@
 -- Where each monitor stands, today or on a past day, and what was said at the time.
 
--- Each reading of the current editions, with the stance that was stored after it.
+-- Each reading of a phase in the current editions, with the stance that was stored after it.
 CREATE OR REPLACE VIEW store.standing (
     monitor, as_of, period, probability, timing, run,
     recession, -- The standing phase is recession, or slowdown
@@ -12,7 +12,7 @@ FROM store.decisions AS decisions
 SEMI JOIN store.current_editions USING (monitor, edition)
 LEFT JOIN store.calls AS calls
     ON calls.monitor = decisions.monitor AND calls.edition = decisions.edition AND called_on = as_of
-WHERE state = 'ready';
+WHERE decisions.recession IS NOT NULL;
 
 -- What runs said at the time. No entry is ever lost, and a date's first is the one scored.
 CREATE OR REPLACE VIEW live_record (
@@ -40,6 +40,7 @@ WITH known AS (
     FROM known GROUP BY monitor
 ), newest AS (
     FROM known JOIN spans USING (monitor, as_of) LEFT JOIN store.frequencies USING (step)
+    LEFT JOIN store.nowcasts USING (monitor, edition, as_of, period)
 ), data AS (
     SELECT monitor, max(last_vintage) AS last_vintage,
            list(series_id ORDER BY series_id) FILTER (stale) AS overdue
@@ -64,7 +65,7 @@ SELECT monitor, detector,
        coalesce(watch, false) AS watch, coalesce(held, false) AS held, months_to_call,
        title, economy, headline,
        nullif(concat_ws('; ', listed.warning, newest.warning), '') AS warning,
-       target, frequency, outlook_6, outlook_12
+       target, frequency, outlook_6, outlook_12, growth, low, high, chance_of_fall
 FROM listed LEFT JOIN newest USING (monitor) LEFT JOIN data USING (monitor)
 ORDER BY position;
 
@@ -85,6 +86,8 @@ CREATE OR REPLACE VIEW status (
     warning, -- What looks wrong in its configuration or in its inputs
     target,
     frequency, -- Of the monitor's periods: `monthly` or `quarterly`
-    outlook_6, outlook_12
+    outlook_6, outlook_12,
+    growth, -- A nowcast's estimate for `period`, in percent on the quarter before
+    low, high, chance_of_fall
 ) AS
 FROM status_as_of(DATE '9999-12-31');

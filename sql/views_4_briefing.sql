@@ -147,10 +147,26 @@ WITH known_calls AS (
     SELECT monitor, called_on, greatest(-min(change) FILTER (month <= until), 0) AS depth,
            list_prepend(0, list(change ORDER BY month)) AS activity
     FROM paths WHERE months_on = months_known GROUP BY monitor, called_on
+), gdp AS (
+    SELECT watcher.monitor, period AS month, level
+    FROM activity_as_of(day) JOIN store.monitors AS nowcast USING (monitor)
+    JOIN store.monitors AS watcher ON watcher.economy IS NOT DISTINCT FROM nowcast.economy
+    WHERE nowcast.headline
+), gdp_paths AS (
+    SELECT monitor, called_on, month, until,
+           round(100 * (level / first_value(level) OVER since_peak - 1), 6) AS change
+    FROM spans JOIN gdp USING (monitor)
+    WHERE month >= peak_month AND (month <= until OR month <= peak_month + INTERVAL 36 MONTH)
+    WINDOW since_peak AS (PARTITION BY monitor, called_on ORDER BY month)
+    QUALIFY first_value(month) OVER since_peak = peak_month
+), in_gdp AS (
+    SELECT monitor, called_on, abs(min(change) FILTER (month <= until)) AS gdp_depth,
+           list(change ORDER BY month) AS gdp_path
+    FROM gdp_paths GROUP BY monitor, called_on HAVING count(*) > 1
 )
 SELECT monitor, peak, trough, date_diff('month', peak, coalesce(trough, last_period)) AS months,
-       depth, called_on, coalesce(activity, []) AS activity
-FROM spans LEFT JOIN measured USING (monitor, called_on)
+       depth, called_on, coalesce(activity, []) AS activity, gdp_depth, gdp_path
+FROM spans LEFT JOIN measured USING (monitor, called_on) LEFT JOIN in_gdp USING (monitor, called_on)
 ORDER BY monitor, called_on;
 
 -- Each recession, or slowdown, that a monitor called.
@@ -161,6 +177,8 @@ CREATE OR REPLACE VIEW episodes (
     months, -- From the peak to the trough, or to the newest period
     depth, -- The largest fall of activity from the peak, in percent; NULL if no input is known to be a level
     called_on,
-    activity -- The mean change of its inputs in levels since the peak, in percent, for each month from the peak on
+    activity, -- The mean change of its inputs in levels since the peak, in percent, for each month from the peak on
+    gdp_depth, -- The largest fall of monthly GDP from the peak, in percent; NULL if the economy has no nowcast
+    gdp_path -- The change of monthly GDP since the peak, in percent, for each month from the peak on
 ) AS
 FROM episodes_as_of(current_date);

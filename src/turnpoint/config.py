@@ -152,7 +152,7 @@ class Config:
     report: ReportSettings
 
     def in_order(self) -> list[Monitor]:
-        """As they are shown: the monitor named `consensus` first."""
+        """As they are shown: the monitor named `consensus` first, and the nowcasts last."""
         return _in_order(self.monitors)
 
     def ingredients(self, names: Iterable[str]) -> list[str]:
@@ -264,7 +264,7 @@ def ingredients(series: Mapping[str, Series], names: Iterable[str]) -> list[str]
 
 
 def _in_order(monitors: Mapping[str, Monitor]) -> list[Monitor]:
-    return sorted(monitors.values(), key=lambda monitor: monitor.name != HEADLINE)
+    return sorted(monitors.values(), key=lambda each: (each.is_nowcast, each.name != HEADLINE))
 
 
 def _headlines(monitors: Mapping[str, Monitor]) -> list[str]:

@@ -294,4 +294,5 @@ def _frame(
     types |= dict.fromkeys(
         ("probability", "statistic", "threshold", "outlook_6", "outlook_12"), "float64"
     )
+    types |= dict.fromkeys(("growth", "low", "high", "chance_of_fall"), "float64")
     return frame.astype({name: kind for name, kind in types.items() if name in frame})

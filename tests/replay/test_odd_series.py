@@ -1,4 +1,4 @@
-"""Every registered detector, alone on pandas data that it cannot use well."""
+"""Every registered detector of turns, alone on pandas data that it cannot use well."""
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ from support.workspaces import cyclical
 from turnpoint.detectors.registry import detector_class, detector_names
 from turnpoint.errors import TurnpointError
 
+WITH_PHASES = [name for name in detector_names() if name != "nowcast"]
 MONTHS = pd.period_range("1980-01", periods=300, freq="M")
 RECESSIONS = pd.Series(np.arange(300) % 60 >= 48, MONTHS)
 ODDITIES = {
@@ -29,7 +30,7 @@ def ordinary(name):
     return data[::3] if name == "two_quarters" else data
 
 
-@pytest.mark.parametrize("name", detector_names())
+@pytest.mark.parametrize("name", WITH_PHASES)
 def test_a_clear_cycle_gives_alternating_alarms(name):
     path = detector_class(name)().detect(ordinary(name), RECESSIONS)
     alarms = list(path.alarm.dropna())
@@ -38,7 +39,7 @@ def test_a_clear_cycle_gives_alternating_alarms(name):
 
 
 @pytest.mark.parametrize("oddity", ODDITIES)
-@pytest.mark.parametrize("name", detector_names())
+@pytest.mark.parametrize("name", WITH_PHASES)
 def test_an_odd_series_gives_a_named_cause_or_a_path_with_no_hidden_gap(name, oddity):
     try:
         path = detector_class(name)().detect(ODDITIES[oddity](ordinary(name)), RECESSIONS)
@@ -52,7 +53,7 @@ def test_an_odd_series_gives_a_named_cause_or_a_path_with_no_hidden_gap(name, od
     assert len(cause.splitlines()) == 1
 
 
-@pytest.mark.parametrize("name", sorted(set(detector_names()) - {"two_quarters"}))
+@pytest.mark.parametrize("name", sorted(set(WITH_PHASES) - {"two_quarters"}))
 def test_a_collapse_in_a_missing_month_is_evidence_when_the_next_arrives(name):
     data = ordinary(name)[:270]
     collapsed = data.copy()

@@ -1,12 +1,15 @@
 """The monitors' readings, their causes and their scores on the terminal."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from turnpoint.cli.output import print_table
+from turnpoint.core.growth import QUARTER
 from turnpoint.core.scores import OutlookScore
+from turnpoint.report.words.nowcast_lines import growth_in_words, release_figure
 from turnpoint.report.words.outlook import describe_outlook_score
 from turnpoint.report.words.stance import STATUS_COLUMNS, describe_status, status_cells
 from turnpoint.report.words.wording import (
@@ -18,11 +21,12 @@ from turnpoint.report.words.wording import (
     period_in_words,
     reading_level,
     signed_effect,
+    signed_number,
 )
 
 if TYPE_CHECKING:
     from turnpoint.archive.database import Database
-    from turnpoint.pipeline.explanations import Explanation
+    from turnpoint.pipeline.explanations import Explanation, GrowthExplanation
 
 MOST_HEADLINES = 5
 Status = Mapping[str, Any]
@@ -38,7 +42,11 @@ _OUTLOOK = """
            scored_months AS scored, auc, brier, skill
     FROM scorecard_outlook WHERE auc IS NOT NULL AND sample <> 'outside'
 """
-_DECIMALS = {"brier": 3, "auc": 2, "skill": 2}
+_NOWCASTS = """
+    SELECT monitor, month_of_quarter AS "month of quarter", quarters, error,
+           ten_year_mean_error AS "ten-year mean's", ratio, 100 * coverage AS "% in band", timing
+    FROM scorecard_nowcasts WHERE against = 'first' AND sample = 'without_pandemic'"""
+_DECIMALS = {"brier": 3} | dict.fromkeys(("auc", "skill", "error", "ten-year mean's", "ratio"), 2)
 _RECORDS = """
     SELECT record, kind, year(first_turn) || '-' || year(last_turn) AS turns,
            record_delay_days AS "their delay", delay_days AS "our delay", monitor
@@ -106,6 +114,7 @@ def print_scorecard(folder: Path) -> None:
         _show(database, _SCORECARD, f"Scorecard against {against} (delays in days)")
         _print_notes(load_score_notes(database))
         _show(database, _OUTLOOK, "The outlook (an AUC of 0.5, or a skill of 0, is no help)")
+        _show(database, _NOWCASTS, "Errors in GDP's growth as first released, but for 2020-21")
         _show(database, _RECORDS, "Beside other records, over the same turns")
         _show(database, _REVISIONS, "What revisions cost (true vintages / today's data)")
 
@@ -138,3 +147,32 @@ def print_explanation(found: "Explanation") -> None:
     total = signed_effect(sum(part.effect for part in found.parts), has_probability)
     columns = ("input", "cause", "points" if has_probability else "effect", "period", "figure")
     print_table(columns, [*rows, ("total", None, total, None, None)])
+
+
+def print_growth_explanation(found: "GrowthExplanation") -> None:
+    ends = (
+        f"{growth_in_words(growth, 2)} on {day_in_words(day)}"
+        for day, growth in (found.before, found.after)
+    )
+    quarter = period_in_words(found.quarter, QUARTER)
+    print(f"{found.monitor}, for {quarter}, went from {' to '.join(ends)}.")
+    print(found.why or "Nothing moved it.", end="\n\n")
+    rows, by_block = [], defaultdict[str, float](float)
+    for series, cause, effect, release in found.moves:
+        figures = (
+            [None, None, None]
+            if release is None
+            else [
+                period_in_words(release.period, release.step),
+                release_figure(release.expected, release.in_percent),
+                release_figure(release.actual, release.in_percent),
+            ]
+        )
+        rows.append((series, cause.replace("_", " "), signed_number(effect, 2), *figures))
+        block = found.blocks.get(series) or "no block" if series else "re-estimation"
+        by_block[block] += effect
+    total = ("total", None, signed_number(sum(by_block.values()), 2), None, None, None)
+    print_table(("input", "cause", "points", "period", "expected", "figure"), [*rows, total])
+    if any(found.blocks.values()):
+        ranked = sorted(by_block.items(), key=lambda item: -abs(item[1]))
+        print_table(("block", "points"), [(name, signed_number(own, 2)) for name, own in ranked])

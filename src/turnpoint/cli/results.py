@@ -43,17 +43,20 @@ def explain(
     folder: Folder = Path(),
 ) -> None:
     """What moved a reading, by input and cause."""
-    from turnpoint.cli.readings import print_explanation
+    from turnpoint.cli.readings import print_explanation, print_growth_explanation
     from turnpoint.commands import explain as explaining
     from turnpoint.core.periods import parse_day
+    from turnpoint.pipeline.explanations import GrowthExplanation
 
     found = explaining.explain(
         folder, monitor, parse_day("as_of", as_of), parse_day("since", since)
     )
     if output_format != "table":
         print_records(output_format, found.rows())
-        return
-    print_explanation(found)
+    elif isinstance(found, GrowthExplanation):
+        print_growth_explanation(found)
+    else:
+        print_explanation(found)
 
 
 @commands.command("what-if")

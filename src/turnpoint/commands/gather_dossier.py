@@ -78,7 +78,8 @@ def _by_economy(config: Config, only: str | None) -> MonitorsByEconomy:
     """In each, the headline for recessions comes first, and then that for slowdowns."""
     groups = defaultdict(list)
     for monitor in config.in_order():
-        groups[monitor.rules.economy].append(monitor)
+        if not monitor.is_nowcast:
+            groups[monitor.rules.economy].append(monitor)
     for monitors in groups.values():
         monitors.sort(key=lambda m: (not m.is_headline, m.is_headline and m.target != RECESSION))
     if only is None:

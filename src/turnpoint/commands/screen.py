@@ -69,6 +69,8 @@ def screen(folder: Path, monitor: str | None = None) -> pd.DataFrame:
     if not config.monitors:
         raise ConfigError(f"monitors: {CONFIG_NAME} has none for which to screen the series")
     chosen = config.select([monitor])[0] if monitor else config.in_order()[0]
+    if chosen.is_nowcast:
+        raise ConfigError(f"{chosen.name} calls no turns to screen for: name a monitor that does")
     notes = [HINDSIGHT]
     with reading(folder) as database:
         candidates = dict(_candidates(database, config, folder))

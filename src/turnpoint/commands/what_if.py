@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from difflib import get_close_matches
@@ -28,6 +28,7 @@ from turnpoint.replay.engine import Block, replay_block
 from turnpoint.replay.monitor import Monitor
 from turnpoint.replay.stances import stances_after
 from turnpoint.report.titles import series_titles
+from turnpoint.report.words.nowcast_lines import describe_moves
 
 MOST_MONTHS = 120
 _CHANGE = re.compile(r"(?P<id>.+?)(?P<sign>[+-]?)=\s*(?P<amount>[^=%]+)(?P<percent>%?)")
@@ -88,15 +89,14 @@ def what_if(
         for row in rows:
             monitor = config.monitors[row["monitor"]]
             is_affected = not vintages.keys().isdisjoint(config.ingredients(monitor.series))
-            if row["phase"] is None or not is_affected:
+            has_begun = row["growth" if monitor.is_nowcast else "phase"] is not None
+            if not (has_begun and is_affected):
                 continue
             edition = editions[monitor.name]
             decisions = _decided_until(day, config, loader, monitor, edition)
             stances = stances_after(monitor, edition.readings(), decisions, lambda day: "what_if")
             row |= _status_after(stances[-1], decisions[-1])
-            has_probability = row["probability"] is not None
-            why = tell_why(decisions[-1].contributions, titles, has_probability, loader, day)
-            if why:
+            if why := _why(decisions[-1], titles, loader):
                 whys[monitor.name] = why
     return rows, whys
 
@@ -156,12 +156,34 @@ def _decided_until(
     return replay_block(Block(snapshots, days, checkpoint=edition.checkpoint()))
 
 
+def _why(decision: Decision, titles: Mapping[str, str], loader: Loader) -> str | None:
+    now, growth, news = decision.reading, decision.growth, decision.growth_news
+    if growth and news and news.moves:
+        return describe_moves(news.moves.of_quarter(growth.present.period, growth.inputs), titles)
+    has_probability = now is not None and now.probability is not None
+    return tell_why(decision.contributions, titles, has_probability, loader, decision.day)
+
+
+def _growth_after(decision: Decision) -> dict[str, Any]:
+    """The columns of `status` that only a nowcast fills, or fills in its own way."""
+    columns = ("growth", "low", "high", "chance_of_fall")
+    if decision.growth is None:
+        return dict.fromkeys(columns)
+    present = decision.growth.present
+    return {name: getattr(present, name) for name in columns} | {
+        "statistic": present.growth,
+        "period": period_day(present.period),
+        "frequency": Frequency.QUARTERLY.label,
+    }
+
+
 def _status_after(stance: Stance, decision: Decision) -> dict[str, Any]:
     """The columns of `status` that a further decision changes."""
     now, outlook = stance.reading, stance.outlook or {}
+    phase = "recession" if stance.recession else "expansion"
     return {
         "state": "failed" if decision.state == "crashed" else decision.state,
-        "phase": "recession" if stance.recession else "expansion",
+        "phase": phase if stance.has_begun else None,
         "since": stance.last_call.called_on if stance.last_call else None,
         "turn": period_day(stance.turn),
         "probability": now.probability if now else None,
@@ -177,4 +199,5 @@ def _status_after(stance: Stance, decision: Decision) -> dict[str, Any]:
         "held": stance.held,
         "months_to_call": stance.months_to_call,
         **{f"outlook_{horizon}": outlook.get(horizon) for horizon in HORIZONS},
+        **_growth_after(decision),
     } | ({"warning": stance.warning} if stance.warning else {})

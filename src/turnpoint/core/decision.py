@@ -6,13 +6,14 @@ from typing import Literal, NamedTuple
 
 from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.core.chronology import TurnKind
+from turnpoint.core.fit import Cause as Cause
 from turnpoint.core.fit import Fit, Trace
+from turnpoint.core.growth import GrowthNews, GrowthReading
 from turnpoint.core.reading import Outlook, Reading
 
 State = Literal["ready", "not_ready", "failed", "crashed"]
 """`failed` follows from the data and will never change. `crashed` is any other exception."""
 AlarmChange = Literal["raised", "redated", "withdrawn", "reinstated"]
-Cause = Literal["data_revision", "new_data", "reestimation"]
 
 SIGNAL_COLUMNS = ("statistic", "threshold", "probability", "smoothed", "recession")
 
@@ -71,5 +72,8 @@ class Decision:
     share_falling: float | None = None
     warning: str | None = None
     """What a reader must know. A `note` is for whoever keeps the data."""
+    growth: GrowthReading | None = None
+    """A nowcast has this in place of a `reading`."""
+    growth_news: GrowthNews | None = None
     trace: Trace | None = None
     """Kept only on the last date of a block that has a path."""

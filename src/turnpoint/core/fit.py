@@ -3,12 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import Literal
 
 from turnpoint.core.arrays import FloatArray, IntArray, differs
 from turnpoint.core.panel import Panel
 
 Parameters = Mapping[str, FloatArray]
 """Named arrays of any shape. The archive stores them exactly and shows them in `parameters`."""
+Cause = Literal["data_revision", "new_data", "reestimation"]
+"""Why a result changed from one date to the next."""
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,11 @@
-"""What a monitor watches for: recessions, or slowdowns."""
+"""What a monitor watches for: recessions, slowdowns, or the pace of growth."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 TargetName = Literal["recession", "slowdown"]
+"""The targets that have turns."""
+WatchedFor = Literal[TargetName, "growth"]
 DatingMethod = Literal["bry_boschan", "growth_cycle"]
 
 
@@ -11,7 +13,7 @@ DatingMethod = Literal["bry_boschan", "growth_cycle"]
 class Target:
     """It gives the words for a monitor's two phases, and the turns to train and score on."""
 
-    name: TargetName
+    name: WatchedFor
     """Also the word for the phase from a peak to a trough."""
     upturn: str
     """The word for the phase from a trough to a peak."""
@@ -28,4 +30,6 @@ class Target:
 
 RECESSION = Target("recession", upturn="expansion", dating_method="bry_boschan")
 SLOWDOWN = Target("slowdown", upturn="acceleration", dating_method="growth_cycle")
-TARGETS: dict[str, Target] = {target.name: target for target in (RECESSION, SLOWDOWN)}
+GROWTH = Target("growth", upturn="growth", dating_method="bry_boschan")
+"""A nowcast's. It has no phases and no turns, so only its name counts."""
+TARGETS: dict[str, Target] = {target.name: target for target in (RECESSION, SLOWDOWN, GROWTH)}

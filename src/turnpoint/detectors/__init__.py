@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from turnpoint.detectors.likelihood.msr import Msr
     from turnpoint.detectors.likelihood.phm import Phm
     from turnpoint.detectors.likelihood.srlin import SrLin
+    from turnpoint.detectors.nowcast.nowcast import Nowcast
     from turnpoint.detectors.rules.sahm import Sahm
     from turnpoint.detectors.rules.two_quarters import TwoQuarters
     from turnpoint.detectors.tpi.tpi import Tpi
@@ -34,6 +35,7 @@ __all__ = [
     "Healy",
     "LrLin",
     "Msr",
+    "Nowcast",
     "Panel",
     "Parameters",
     "Path",

@@ -5,16 +5,17 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, NoReturn
 
 import numpy as np
 
 from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
 from turnpoint.core.fit import Parameters as Parameters
 from turnpoint.core.fit import Trace as Trace
+from turnpoint.core.growth import Expectations, GrowthReading
 from turnpoint.core.panel import Panel
 from turnpoint.core.periods import to_days
-from turnpoint.core.target import TargetName
+from turnpoint.core.target import WatchedFor
 from turnpoint.core.validation import KeywordSettings
 from turnpoint.errors import ConfigError, DataError, NotReadyError
 
@@ -70,7 +71,7 @@ class Detector(KeywordSettings):
         return False
 
     @property
-    def watches_for(self) -> TargetName:
+    def watches_for(self) -> WatchedFor:
         """The target of a monitor that states none."""
         return "recession"
 
@@ -216,3 +217,68 @@ class Detector(KeywordSettings):
         )
         frame.attrs["parameters"] = {name: value.tolist() for name, value in parameters.items()}
         return frame
+
+
+class GrowthDetector(Detector):
+    """A method that tells how fast GDP is growing: `fit` on the past, then `estimate`.
+
+    It has no phase, so it gives no `Path`, and its monitor makes no call. Each method is a pure
+    function of its arguments and the settings.
+    """
+
+    max_inputs = None
+    needs_every_input = False
+
+    gdp: str = "GDP"
+    """The one of its inputs that is quarterly real GDP, as a level."""
+
+    @property
+    def watches_for(self) -> WatchedFor:
+        return "growth"
+
+    def gdp_column(self, inputs: Sequence[str]) -> int:
+        if self.gdp not in inputs:
+            raise ConfigError(f"gdp: {self.gdp} is not one of the inputs: name the one that is GDP")
+        return inputs.index(self.gdp)
+
+    @abstractmethod
+    def estimate(self, panel: Panel, parameters: Parameters, month: int) -> GrowthReading:
+        """What it says on a day in `month`."""
+
+    @abstractmethod
+    def parts(self, panel: Panel, parameters: Parameters, quarters: IntArray) -> FloatArray:
+        """Quarters by inputs, as in `GrowthReading.parts`. Each depends on its own input alone."""
+
+    @abstractmethod
+    def released(self, panel: Panel, parameters: Parameters, expected: Expectations) -> FloatArray:
+        """The figures that were `expected`, in the same units. NaN for one that is not out."""
+
+    def observe(self, panel: Panel, parameters: Parameters) -> Panel:
+        _has_no_phase()
+
+    def state_size(self, parameters: Parameters) -> int:
+        _has_no_phase()
+
+    def step(self, parameters: Parameters, x: FloatArray, states: FloatArray, first: int) -> None:
+        _has_no_phase()
+
+    def read(self, parameters: Parameters, x: FloatArray, states: FloatArray) -> Path:
+        _has_no_phase()
+
+    def detect(
+        self, data: pd.Series | pd.DataFrame, recessions: pd.Series | None = None
+    ) -> pd.DataFrame:
+        """Fit on all of `data`, and return what it says in their last month, as in `nowcasts`."""
+        import pandas as pd
+
+        panel = Panel.from_pandas(data)
+        self.check_inputs(panel)
+        parameters = self.fit(panel, np.full(len(panel), np.nan))
+        frame = pd.DataFrame(self.estimate(panel, parameters, int(panel.months[-1])).estimates)
+        frame.index = pd.DatetimeIndex(to_days(frame.pop("period").to_numpy()), name="period")
+        frame.attrs["parameters"] = {name: value.tolist() for name, value in parameters.items()}
+        return frame
+
+
+def _has_no_phase() -> NoReturn:
+    raise ConfigError("a nowcast tells growth and has no phase: choose a monitor of turns")

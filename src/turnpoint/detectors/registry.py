@@ -16,6 +16,7 @@ BUILT_IN = {
     "healy": ("charts", "Healy"),
     "lrlin": ("likelihood", "LrLin"),
     "msr": ("likelihood", "Msr"),
+    "nowcast": ("nowcast", "Nowcast"),
     "phm": ("likelihood", "Phm"),
     "sahm": ("rules", "Sahm"),
     "shiryaev_roberts": ("charts", "ShiryaevRoberts"),

@@ -47,7 +47,7 @@ def list_configured_monitors(run: Run, outcomes: Mapping[str, MonitorOutcome]) -
         )
     list_monitors(run.database, rows, outcomes)
     settings = [
-        {"series_id": name, "publication_lag": series.publication_lag, "kind": series.kind}
+        {"series_id": name, **series.model_dump(include={"publication_lag", "kind", "block"})}
         for name, series in config.series.items()
     ]
     list_series(run.database, settings)

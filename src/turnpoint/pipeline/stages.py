@@ -144,7 +144,7 @@ def update(
             record_live(run.database, run.number, run.today, live_since, not run.is_live)
 
     def score_calls() -> None:
-        score(run, inputs, spans)
+        score(run, inputs, [name for name in spans if not run.config.monitors[name].is_nowcast])
         explain_run(run)
 
     take(Step("adjust", seasonal, adjust_series, run.summary))

@@ -53,7 +53,7 @@ def measured_effects(
 
     Last comes the level on all the new data under the old parameters.
     """
-    months, stages = _stages(old.panel, new.panel)
+    months, stages = stages_between(old.panel, new.panel)
     took_step = np.asarray(differs(stages[:-1], stages[1:]).any(axis=1)).T
     has_moved = np.asarray(took_step.any(axis=1))
     all_old = bytes([OLD] * len(took_step))
@@ -122,7 +122,7 @@ def _level(path: Path) -> float:
     return float((path.statistic if path.probability is None else path.probability)[-1])
 
 
-def _stages(old: Panel, new: Panel) -> tuple[IntArray, FloatArray]:
+def stages_between(old: Panel, new: Panel) -> tuple[IntArray, FloatArray]:
     """On one grid: the old values, the new ones up to each input's old end, and all the new."""
     months = np.union1d(old.months, new.months)
     stages = np.full((3, len(months), len(new.names)), np.nan)

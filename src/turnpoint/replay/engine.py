@@ -9,15 +9,17 @@ import numpy as np
 from turnpoint.core.arrays import differs
 from turnpoint.core.decision import Decision, Signals, State
 from turnpoint.core.fit import Checkpoint
+from turnpoint.core.growth import quarter_of
 from turnpoint.core.periods import month_name, month_of
 from turnpoint.core.reading import HORIZONS
-from turnpoint.detectors.base import Detector
+from turnpoint.detectors.base import Detector, GrowthDetector
 from turnpoint.errors import ConvergenceError, DataError, NotReadyError, TurnpointError, one_line
 from turnpoint.replay.alarms import revisions_between
 from turnpoint.replay.contributions import contributions
 from turnpoint.replay.distance import months_to_call
 from turnpoint.replay.evaluation import Evaluation
 from turnpoint.replay.fitting import Fits
+from turnpoint.replay.growth_news import Nowcasted, news_between
 from turnpoint.replay.snapshots import Snapshots
 
 MOST_MONTHS_BEHIND = 6
@@ -44,6 +46,8 @@ def replay(snapshots: Snapshots, start: date = date.min, end: date = date.max) -
 def replay_block(block: Block) -> list[Decision]:
     snapshots = block.snapshots
     fits = Fits(snapshots, (block.earlier or block.days)[0], block.checkpoint.fits)
+    if isinstance(detector := snapshots.monitor.detector, GrowthDetector):
+        return _replay_growth(detector, block, fits)
     previous = None if block.readings_only else _last_path_before(block, fits)
     decisions: list[Decision] = []
     newest = None
@@ -63,8 +67,14 @@ def replay_block(block: Block) -> list[Decision]:
 def decide_each(
     snapshots: Snapshots, days: Sequence[date]
 ) -> Iterator[tuple[Decision, Evaluation | None]]:
-    """Each day's reading, with the whole path behind it, and nothing on how it changed."""
-    return _decide_in_turn(snapshots, Fits(snapshots, days[0]), days, None)
+    """Each day's reading, with the whole path behind it, and nothing on how it changed.
+
+    A nowcast has no path: all that it says is in the decision's `growth`.
+    """
+    fits = Fits(snapshots, days[0])
+    if isinstance(detector := snapshots.monitor.detector, GrowthDetector):
+        return ((_decide_growth(detector, snapshots, fits, day)[0], None) for day in days)
+    return _decide_in_turn(snapshots, fits, days, None)
 
 
 def _decide_in_turn(
@@ -107,8 +117,11 @@ def _decide(
         raise
     except Exception as error:
         return Decision(day, _state_after(error), one_line(error), fit), None
-    notes = "; ".join(filter(None, [note, *snapshots.notes_on(day)]))
-    return replace(decision, note=notes or None), evaluation
+    return replace(decision, note=_joined(note, *snapshots.notes_on(day))), evaluation
+
+
+def _joined(*remarks: str | None) -> str | None:
+    return "; ".join(filter(None, remarks)) or None
 
 
 def _read_off(detector: Detector, now: Evaluation) -> Decision:
@@ -123,7 +136,7 @@ def _read_off(detector: Detector, now: Evaluation) -> Decision:
         reading=reading,
         outlook={horizon: float(outlook[horizon]) for horizon in HORIZONS} if outlook else None,
         share_falling=detector.share_falling(parameters, trace.x, trace.states),
-        warning="; ".join(detector.warnings(now.panel, parameters)) or None,
+        warning=_joined(*detector.warnings(now.panel, parameters)),
     )
 
 
@@ -181,3 +194,43 @@ def _explained(
         contributions=contributions(detector, previous, current) if previous else (),
         months_to_call=months_to_call(detector, current, snapshots.kinds_on(current.fit.day)),
     )
+
+
+def _replay_growth(detector: GrowthDetector, block: Block, fits: Fits) -> list[Decision]:
+    previous = None if block.readings_only else _last_nowcast_before(detector, block, fits)
+    decisions = []
+    for day in block.days:
+        decision, current = _decide_growth(detector, block.snapshots, fits, day)
+        if current and not block.readings_only:
+            decision = replace(decision, growth_news=news_between(detector, previous, current))
+            previous = current
+        decisions.append(decision)
+    return decisions
+
+
+def _last_nowcast_before(detector: GrowthDetector, block: Block, fits: Fits) -> Nowcasted | None:
+    for day in reversed(block.earlier):
+        if nowcasted := _decide_growth(detector, block.snapshots, fits, day)[1]:
+            return nowcasted
+    if (last := block.checkpoint.day) is None:
+        return None
+    return Nowcasted.on(last, detector, block.snapshots.on(last), block.checkpoint.fits[0])
+
+
+def _decide_growth(
+    detector: GrowthDetector, snapshots: Snapshots, fits: Fits, day: date
+) -> tuple[Decision, Nowcasted | None]:
+    fit = None
+    try:
+        fit, note = fits.on(day)
+        now = Nowcasted.on(day, detector, snapshots.on(day), fit)
+        warnings = list(detector.warnings(now.panel, fit.parameters))
+    except MemoryError:
+        raise
+    except Exception as error:
+        return Decision(day, _state_after(error), one_line(error), fit), None
+    if now.reading.present.period < quarter_of(month_of(day)):
+        newest = month_name(now.reading.activity.periods[-1])
+        warnings.append(f"its figures end in {newest}, so it says nothing of the present quarter")
+    notes = _joined(note, *snapshots.notes_on(day))
+    return Decision(day, "ready", notes, fit, growth=now.reading, warning=_joined(*warnings)), now

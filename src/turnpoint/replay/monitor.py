@@ -13,9 +13,9 @@ from pydantic import Field, field_validator
 from turnpoint.core.arrays import FloatArray
 from turnpoint.core.periods import MonthSpans, month_of
 from turnpoint.core.reading import Call, Reading
-from turnpoint.core.target import TARGETS, Target, TargetName
+from turnpoint.core.target import TARGETS, Target, WatchedFor
 from turnpoint.core.validation import Settings
-from turnpoint.detectors.base import Detector
+from turnpoint.detectors.base import Detector, GrowthDetector
 from turnpoint.detectors.registry import detector_class
 from turnpoint.errors import ConfigError
 from turnpoint.replay.calls import find_calls
@@ -37,7 +37,7 @@ class MonitorRules(Settings):
     lead_months: int = Field(default=3, ge=0, le=24)
     title: str | None = None
     economy: str | None = None
-    target: TargetName | None = None
+    target: WatchedFor | None = None
     """By default, what its detector was made for."""
     exclude: tuple[str, ...] = ()
 
@@ -85,6 +85,11 @@ class Monitor:
         return TARGETS[self.rules.target or self.detector.watches_for]
 
     @property
+    def is_nowcast(self) -> bool:
+        """It tells growth, and so has no phase, call or chronology."""
+        return isinstance(self.detector, GrowthDetector)
+
+    @property
     def series(self) -> tuple[str, ...]:
         """The columns of its panel: its inputs, then its leading series."""
         return (*self.rules.inputs, *self.detector.leading_inputs)
@@ -109,11 +114,12 @@ class Monitor:
             rules = MonitorRules.checked(own)
             detector = _with_settings(ready_made, settings) if ready_made else method(**settings)
             detector.check_input_count(len(rules.inputs))
+            _check_target(rules, detector)
         except ConfigError as error:
             names_a_key = re.match(r"[\w.]+: ", str(error))
             raise ConfigError(f"monitors.{name}{'.' if names_a_key else ': '}{error}") from None
         monitor = cls(name, rules, detector)
-        if "chronology" not in table:
+        if "chronology" not in table or monitor.is_nowcast:
             monitor = monitor._with_chronology_of_its_target()
         twice = [series for series in detector.leading_inputs if monitor.series.count(series) > 1]
         if twice:
@@ -149,6 +155,15 @@ class Monitor:
             meanings: dict[float, str] = dict(enumerate(choices))
             words = [meanings.get(number) for number in numbers.ravel().tolist()]
         return inputs, words
+
+
+def _check_target(rules: MonitorRules, detector: Detector) -> None:
+    if isinstance(detector, GrowthDetector):
+        detector.gdp_column(rules.inputs)
+        if rules.target not in (None, "growth"):
+            raise ConfigError(f"target: a nowcast tells growth, and calls no {rules.target}")
+    elif rules.target == "growth":
+        raise ConfigError('target: only detector = "nowcast" tells growth')
 
 
 def _method_named(name: object) -> type[Detector]:

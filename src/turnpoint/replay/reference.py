@@ -8,7 +8,7 @@ from pydantic import field_validator, model_validator
 
 from turnpoint.core.chronology import Chronology, Turn
 from turnpoint.core.periods import MonthSpans
-from turnpoint.core.target import RECESSION, DatingMethod, Target
+from turnpoint.core.target import GROWTH, RECESSION, DatingMethod, Target
 from turnpoint.core.triangle import Observed
 from turnpoint.core.validation import Settings
 from turnpoint.errors import NotReadyError
@@ -54,6 +54,8 @@ class ReferenceDates(Settings):
         """What serves a monitor that names no chronology of its own. Committees date recessions."""
         if target == RECESSION:
             return self
+        if target == GROWTH:
+            return type(self)()
         if self.method:
             return self.model_copy(update={"method": target.dating_method})
         return type(self)() if self.committee else self

@@ -38,6 +38,7 @@ def stances_after(
         stance = Stance(
             day, reading, recession, last_call, timing_on(day), decision.note, has_begun=has_begun
         )
+        stance = stance._replace(warning=decision.warning)
         if reading:
             stance = _with_reading(stance, decision, reading, newest_decided[day])
             if last_call and _is_an_older_turn(stance, readings[0], calls_before[last_call]):
@@ -88,5 +89,4 @@ def _with_reading(
         months_to_call=None if held else decision.months_to_call,
         outlook=decision.outlook,
         share_falling=decision.share_falling,
-        warning=decision.warning,
     )

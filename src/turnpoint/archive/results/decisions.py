@@ -13,9 +13,11 @@ import pyarrow as pa
 
 from turnpoint.archive.database import Database
 from turnpoint.archive.results.editions import Edition, Statement, period_day
+from turnpoint.archive.results.growth_rows import growth_change_table, growth_rows
 from turnpoint.archive.results.hashing import decision_digest
 from turnpoint.core.arrays import FloatArray
 from turnpoint.core.decision import SIGNAL_COLUMNS, Decision, Signals
+from turnpoint.core.growth import QUARTER
 from turnpoint.core.periods import to_days
 from turnpoint.core.reading import HORIZONS, Stance
 
@@ -35,6 +37,8 @@ class Entry:
     @property
     def statement(self) -> Statement:
         day, reading, call = self.decision.day, self.decision.reading, self.stance.call
+        if growth := self.decision.growth:
+            return day, growth.present.period, growth.present.growth, None
         if reading is None:
             return day, None, None, None
         return day, reading.period, reading.recession, call.kind if call else None
@@ -53,7 +57,7 @@ class Appender:
     def __init__(self, database: Database, run: int) -> None:
         self._database, self._run = database, run
         self._rows: dict[str, list[StoredRow]] = defaultdict(list)
-        self._signals: list[pa.Table] = []
+        self._changes: dict[str, list[pa.Table]] = defaultdict(list)
         self._fingerprints: list[StoredRow] = []
 
     def __len__(self) -> int:
@@ -63,10 +67,13 @@ class Appender:
         keys = {"monitor": edition.monitor, "edition": edition.number}
         for table, row in _rows(edition, entries, name_numbers, self._run):
             self._rows[table].append(row | keys)
-        decisions = (entry.decision for entry in entries)
+        decisions = [entry.decision for entry in entries]
         changes = {each.day: each.changed_signals for each in decisions if each.changed_signals}
         if changes:
-            self._signals.append(_signal_table(edition, changes))
+            self._changes["signal_changes"].append(_signal_table(edition, changes))
+        if news := {each.day: each.growth_news for each in decisions if each.growth_news}:
+            changed = growth_change_table(edition.monitor, edition.number, news)
+            self._changes["growth_changes"].append(changed)
 
     def set_fingerprints(self, edition: Edition, fingerprints: Mapping[str, str]) -> None:
         """Of what was public by the edition's last date."""
@@ -84,12 +91,10 @@ class Appender:
             database.execute(query, saved)
         for table, rows in self._rows.items():
             database.insert_records(f"store.{table}", rows)
-        if self._signals:
-            signals = pa.concat_tables(self._signals)
-            database.insert(
-                "store.signal_changes",
-                dict(zip(signals.column_names, signals.columns, strict=True)),
-            )
+        for table, parts in self._changes.items():
+            whole = pa.concat_tables(parts)
+            columns = dict(zip(whole.column_names, whole.columns, strict=True))
+            database.insert(f"store.{table}", columns)
         if self._fingerprints:
             database.execute(
                 """UPDATE store.editions SET fingerprints = hashes
@@ -97,7 +102,7 @@ class Appender:
                 WHERE monitor = name AND edition = number""",
                 self._fingerprints,
             )
-        for gathered in (self._rows, self._signals, self._fingerprints):
+        for gathered in (self._rows, self._changes, self._fingerprints):
             gathered.clear()
 
 
@@ -122,6 +127,9 @@ def _rows(
             yield "alarm_revisions", row
         for part in decision.contributions:
             yield "contributions", _dated(part._asdict()) | day
+        if decision.growth and decision.growth_news:
+            for table, row in growth_rows(decision.growth, decision.growth_news):
+                yield table, row | day
     # The last trace takes the place of any before it.
     for decision in reversed(decisions):
         if decision.trace and decision.fit:
@@ -164,6 +172,10 @@ def _decision_row(entry: Entry) -> StoredRow:
     if decision.reading and decision.fit:
         row |= _dated(decision.reading._asdict()) | {"fitted_on": decision.fit.day}
         del row["day"]
+    if decision.growth and decision.fit:
+        present = decision.growth.present
+        row |= {"period": period_day(present.period), "step": QUARTER}
+        row |= {"statistic": present.growth, "fitted_on": decision.fit.day}
     return row
 
 

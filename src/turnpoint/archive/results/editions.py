@@ -17,8 +17,8 @@ from turnpoint.core.fit import Checkpoint
 from turnpoint.core.periods import first_day
 from turnpoint.core.reading import Reading
 
-Statement = tuple[date, int | None, bool | None, TurnKind | None]
-"""A decision's day, period, phase and call."""
+Statement = tuple[date, int | None, float | None, TurnKind | None]
+"""A decision's day, period, phase and call. A nowcast's estimate stands for the phase."""
 
 _THIS = "monitor = ? AND edition = ?"
 _DATED_TABLES = {
@@ -27,6 +27,9 @@ _DATED_TABLES = {
     "alarm_changes": "as_of",
     "alarm_revisions": "as_of",
     "contributions": "as_of",
+    "nowcasts": "as_of",
+    "growth_readings": "as_of",
+    "growth_changes": "as_of",
     "calls": "called_on",
     "parameters": "fitted_on",
 }
@@ -143,7 +146,8 @@ class Edition:
     def earlier_timings(self, since: date) -> dict[Statement, str]:
         """The timing under which earlier editions said each thing. `live` outranks `replay`."""
         rows = self._select(
-            f"""SELECT as_of, {month_numbers("period")}, recession, kind, min(timing)
+            f"""SELECT as_of, {month_numbers("period")}, coalesce(recession::DOUBLE, statistic),
+                kind, min(timing)
             FROM store.decisions LEFT JOIN (
                 SELECT monitor, edition, called_on AS as_of, kind FROM store.calls
             ) USING (monitor, edition, as_of)

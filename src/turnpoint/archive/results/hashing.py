@@ -70,7 +70,7 @@ def _text(value: Any) -> str:
     if isinstance(value, Mapping):
         return f"{{{', '.join(f'{_text(key)}: {_text(own)}' for key, own in value.items())}}}"
     if isinstance(value, np.ndarray):
-        return _text(value.tolist())
+        return blake2b(value.tobytes(), digest_size=8).hexdigest()
     return repr(value)
 
 
@@ -88,5 +88,11 @@ def _fields_set(record: Any, but: Iterable[str]) -> dict[str, object]:
     return {
         name: getattr(record, name)
         for name in sorted(defaults.keys() - but)
-        if _text(getattr(record, name)) != _text(defaults[name])
+        if not _is_default(getattr(record, name), defaults[name])
     }
+
+
+def _is_default(value: Any, default: Any) -> bool:
+    if default is None or default is dataclasses.MISSING:
+        return value is default
+    return _text(value) == _text(default)

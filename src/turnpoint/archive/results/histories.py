@@ -36,7 +36,7 @@ def by_monitor(
 
 def load_readings(database: Database, monitors: Sequence[str]) -> dict[str, list[Reading]]:
     query = f"""SELECT monitor, {_READING}
-        FROM store.decisions {CURRENT} AND state = 'ready' ORDER BY as_of"""
+        FROM store.decisions {CURRENT} AND recession IS NOT NULL ORDER BY as_of"""
     return by_monitor(database, Reading, query, monitors)
 
 
@@ -58,7 +58,8 @@ def load_stances(
     for row in database.records(
         f"""SELECT monitor, as_of, standing_recession, since, timing, note, months_to_call, watch,
             held, {month_numbers("standing_turn")} AS standing_turn, outlook_6, outlook_12,
-            share_falling, warning, CASE state WHEN 'ready' THEN row({_READING}) END AS reading
+            share_falling, warning,
+            CASE WHEN recession IS NOT NULL THEN row({_READING}) END AS reading
         FROM store.decisions {CURRENT} AND as_of BETWEEN $2 AND $3 ORDER BY as_of""",
         list(monitors),
         since,

@@ -9,6 +9,7 @@ from turnpoint.core.frequency import Frequency
 from turnpoint.core.periods import month_of
 from turnpoint.core.reading import HORIZONS, Outlook, Stance
 from turnpoint.core.target import TARGETS, Target
+from turnpoint.report.words.nowcast_lines import describe_nowcast, growth_in_words
 from turnpoint.report.words.outlook import describe_outlook
 from turnpoint.report.words.wording import (
     NOTHING,
@@ -189,6 +190,8 @@ def monitor_name(status: Record) -> str:
 
 
 def describe_status(status: Record) -> str:
+    if _tells_growth(status):
+        return describe_nowcast(monitor_name(status), status)
     return StanceInWords.of_status(status).headed_by(monitor_name(status))
 
 
@@ -197,6 +200,9 @@ def status_cells(status: Record) -> tuple[str, ...]:
     when = (str(status["as_of"] or ""), status["timing"] or "")
     if status["state"] != "ready":
         return status["monitor"], status["state"].replace("_", " "), "", "", "", *when
+    if _tells_growth(status):
+        quarter = period_in_words(month_of(status["period"]), Frequency.QUARTERLY)
+        return status["monitor"], f"GDP {growth_in_words(status['growth'])}", "", "", quarter, *when
     stance = StanceInWords.of_status(status)
     return (
         status["monitor"],
@@ -206,6 +212,10 @@ def status_cells(status: Record) -> tuple[str, ...]:
         period_in_words(month_of(status["period"]), stance.step, "%b"),
         *when,
     )
+
+
+def _tells_growth(status: Record) -> bool:
+    return bool(status["target"] == "growth" and status["state"] == "ready")
 
 
 def describe_call(call: Record, status: Record) -> str:

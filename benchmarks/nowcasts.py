@@ -1,0 +1,179 @@
+"""`python -m benchmarks.nowcasts`: the record of the nowcast, from the real engine, beside peers.
+
+It takes some minutes, nearly all of them `DynamicFactorMQ`'s. `--quick` leaves that out.
+"""
+
+import sys
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from functools import cache
+from time import process_time
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from benchmarks import world
+from benchmarks.harness import real_data
+from benchmarks.world import Economy
+from benchmarks.world_scores import print_markdown
+from turnpoint.core.growth import GrowthReading, Rates
+from turnpoint.core.periods import first_day, last_day, month_number, to_days
+from turnpoint.core.triangle import Observed, Triangle
+from turnpoint.files.reader import read_paths
+from turnpoint.replay.engine import decide_each
+from turnpoint.replay.inputs import Input
+from turnpoint.scoring.nowcast_errors import Against, ErrorScore, MonthEnd, error_scores, month_ends
+
+MONTHS = (1, 2, 3)
+PEER_ECONOMIES = ("USA", "DEU", "FRA", "GBR", "CAN", "JPN")
+PEER_YEARS = range(2002, 2020)
+PEER_MONTHS_FITTED = 300
+PEER_SETUPS: dict[str, dict[str, Any]] = {
+    "one factor, surveys in changes": {"factors": 1, "surveys_in_changes": True},
+    "two factors, surveys in levels": {"factors": 2, "surveys_in_changes": False},
+}
+
+
+class Record(NamedTuple):
+    economy: Economy
+    readings: list[tuple[date, GrowthReading]]
+    ends: list[MonthEnd]
+
+    @classmethod
+    def of(cls, economy: Economy, **settings: Any) -> Self:
+        snapshots, years = economy.snapshots(detector="nowcast", **settings), economy.years
+        start, end = economy.span[0], date(years[-1] + 1, 5, 31)
+        days = [day for day in snapshots.decision_dates() if start <= day <= end]
+        readings = [(d.day, d.growth) for d, _ in decide_each(snapshots, days) if d.growth]
+        quarters, gdp = economy.inputs["GDP"].triangle.on(date.max)
+        ends = month_ends(readings, Rates(quarters[1:], 100 * (gdp[1:] / gdp[:-1] - 1)))
+        return cls(economy, readings, [e for e in ends if first_day(e.period).year in years])
+
+    def score(self, month: int, against: Against = "latest") -> ErrorScore:
+        return score_of(self.ends, month, against)
+
+
+def score_of(ends: Sequence[MonthEnd], month: int, against: Against) -> ErrorScore:
+    wanted = (against, "without_pandemic", month)
+    return next(score for score in error_scores(ends) if score[:3] == wanted)
+
+
+def cells(scores: Iterable[Sequence[ErrorScore]]) -> list[str]:
+    """From each economy's three scores: the mean ratio in each month, and the band's coverage."""
+    table = np.array([[(s.ratio, s.coverage) for s in own] for own in scores])
+    return [*(f"{r:.3f}" for r in table[:, :, 0].mean(axis=0)), f"{table[:, :, 1].mean():.0%}"]
+
+
+@cache
+def true_vintages() -> list[Economy]:
+    """The US takes GDP from the Philadelphia Fed, whose vintages count from their month's end."""
+    vintages = read_paths([real_data("us/philadelphia/routputMvQd.xlsx")], series="GDP")
+    triangle = Triangle.of({v.day: Observed(v.months, v.values) for v in vintages if v.day})
+    us = world.united_states()
+    inputs = {**us.inputs, "GDP": Input.from_archive("GDP", triangle, None)}
+    return [
+        replace(next(e for e in world.real_time() if e.name == "DEU"), years=range(2006, 2020)),
+        replace(us, inputs=inputs, years=range(1985, 2020)),
+    ]
+
+
+def print_records() -> None:
+    header = ("First month", "Second", "Third", "Band held")
+    by_group = {
+        group: {
+            e.name: [own.score(m) for m in MONTHS]
+            for e in world.revised(group)
+            for own in [Record.of(e)]
+        }
+        for group in world.GROUPS
+    }
+    every = {name: scores for group in by_group.values() for name, scores in group.items()}
+    rows = [[group, *cells(scores.values())] for group, scores in by_group.items()]
+    rows.append([f"All {len(every)}", *cells(every.values())])
+    worst = max(every, key=lambda name: every[name][-1].ratio or 0)
+    rows.append([f"The worst in the third month, {worst}", *cells([every[worst]])])
+    germany, us = map(Record.of, true_vintages())
+    for record in (germany, us):
+        years = record.economy.years
+        for against in ("first", "latest"):
+            name = f"{record.economy.name}, true vintages, {years[0]} to {years[-1]}, {against}"
+            rows.append([name, *cells([[record.score(month, against) for month in MONTHS]])])
+    print_markdown("Error over that of a ten-year mean, without 2020 and 2021", ("", *header), rows)
+    print_markdown("By economy", ("", *header), [[n, *cells([s])] for n, s in every.items()])
+    print_mid_quarter(us)
+
+
+def print_mid_quarter(us: Record) -> None:
+    """The forecasters answer by the middle of a quarter's second month."""
+    survey = pd.read_excel(real_data("us/peers/SPF-medianGrowth.xlsx"), "RGDP", engine="calamine")
+    annual = {month_number(r.YEAR, 3 * r.QUARTER - 2): r.drgdp2 for r in survey.itertuples()}
+    ours, theirs = [], []
+    for end in (end for end in us.ends if end.month_of_quarter == 2):
+        middle = first_day(end.period + 1).replace(day=15)
+        reading = next(reading for day, reading in reversed(us.readings) if day <= middle)
+        ours.append(end._replace(growth=reading.present.growth))
+        theirs.append(end._replace(growth=100 * ((1 + annual[end.period] / 100) ** 0.25 - 1)))
+    rows = [
+        [name, f"{score_of(ends, 2, 'first').ratio:.3f}"]
+        for name, ends in (("`nowcast`", ours), ("Survey of Professional Forecasters", theirs))
+    ]
+    print_markdown("The US at mid-quarter, against first releases", ("", "Ratio"), rows)
+
+
+def factor_model_ends(record: Record, factors: int, surveys_in_changes: bool) -> Iterator[MonthEnd]:
+    """The same month ends on the same snapshots, refitted each January like the nowcast."""
+    from statsmodels.tsa.statespace.dynamic_factor_mq import DynamicFactorMQ
+
+    snapshots, fitted = record.economy.snapshots(detector="nowcast"), None
+    for end in record.ends:
+        month = end.period + end.month_of_quarter - 1
+        panel = snapshots.on(last_day(month))
+        index = pd.DatetimeIndex(to_days(panel.months)).to_period("M")
+        levels = pd.DataFrame(panel.values, index, panel.names)
+        gdp = levels.pop("GDP").dropna()
+        growth = 100 * gdp.set_axis(gdp.index.asfreq("Q")).pct_change()
+        for name in levels:
+            if name in ("IP", "EMP"):
+                levels[name] = 100 * np.log(levels[name]).diff()
+            elif name == "UNRATE" or surveys_in_changes:
+                levels[name] = levels[name].diff()
+        quarter = pd.Period(first_day(end.period), "Q")
+        first = pd.Period(first_day(month - month % 12 - PEER_MONTHS_FITTED), "M")
+        monthly = levels.reindex(pd.period_range(first, quarter.asfreq("M", "end")))
+        quarterly = growth.reindex(pd.period_range(first.asfreq("Q"), quarter)).to_frame()
+        if fitted is None or month % 12 == 0:
+            model = DynamicFactorMQ(
+                monthly, endog_quarterly=quarterly, factors=factors, factor_orders=2
+            )
+            start = None if fitted is None else fitted.params
+            now = fitted = model.fit(start_params=start, maxiter=200, tolerance=1e-5, disp=False)
+        else:
+            now = fitted.apply(monthly, endog_quarterly=quarterly)
+        yield end._replace(growth=now.predict(information_set="smoothed")["GDP"].iloc[-1])
+
+
+def print_peer() -> None:
+    economies = [replace(e, years=PEER_YEARS) for e in world.revised() if e.name in PEER_ECONOMIES]
+
+    def row(name: str, ends: Iterable[Iterable[MonthEnd]]) -> list[str]:
+        began = process_time()
+        scores = [[score_of(own, m, "latest") for m in MONTHS] for own in map(list, ends)]
+        return [name, *cells(scores)[:3], f"{process_time() - began:.1f}"]
+
+    records = [Record.of(economy) for economy in economies]
+    rows = [row("`nowcast`", (Record.of(economy).ends for economy in economies))]
+    with warnings.catch_warnings(action="ignore"):
+        for name, setup in PEER_SETUPS.items():
+            ends = (factor_model_ends(record, **setup) for record in records)
+            rows.append(row(f"`DynamicFactorMQ`, {name}", ends))
+    title = f"{', '.join(PEER_ECONOMIES)}, {PEER_YEARS[0]} to {PEER_YEARS[-1]}"
+    print_markdown(title, ("", "First month", "Second", "Third", "Processor seconds"), rows)
+
+
+if __name__ == "__main__":
+    print_records()
+    if "--quick" not in sys.argv:
+        print_peer()

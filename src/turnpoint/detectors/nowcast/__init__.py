@@ -1,0 +1,1 @@
+"""The nowcast of GDP: bridge equations, their bands, and a monthly path."""
