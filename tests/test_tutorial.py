@@ -3,15 +3,17 @@
 import re
 import shlex
 import shutil
+import sys
 from pathlib import Path
 
 from pypdf import PdfReader
 
+from support.shell import typed_in_cmd
 from turnpoint.cli.main import main
 
 DOCS = Path(__file__).parents[1] / "docs"
 BLOCKS = re.findall(
-    r"^```(console|toml)\n(.*?)^```", (DOCS / "tutorial.md").read_text(), re.M | re.S
+    r"^```(console|toml)\n(.*?)^```", (DOCS / "tutorial.md").read_text("utf-8"), re.M | re.S
 )
 
 
@@ -24,17 +26,27 @@ def assert_shown(shown, printed):
         rest = rest.split(words, 1)[1] if words else rest
 
 
+def printed_by(command, capsys):
+    """On Windows the shell and the launcher are part of what is tried."""
+    if sys.platform == "win32":
+        answer = typed_in_cmd(f"turnpoint {command}", Path.cwd())
+        assert answer.returncode == 0, answer.stderr
+        return answer.stdout
+    assert main(shlex.split(command)) == 0
+    return capsys.readouterr().out
+
+
 def test_each_command_prints_what_the_tutorial_shows(tmp_path, monkeypatch, capsys):
     shutil.copytree(DOCS / "tutorial", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     configuration = tmp_path / "turnpoint.toml"
     for language, block in BLOCKS:
         if language == "toml":
-            edited = re.sub(r"(?m)^chronology =.*\n", block, configuration.read_text(), count=1)
-            configuration.write_text(edited)
+            text = configuration.read_text("utf-8")
+            edited = re.sub(r"(?m)^chronology =.*\n", block, text, count=1)
+            configuration.write_text(edited, "utf-8")
             continue
         for step in block.split("$ turnpoint ")[1:]:
             command, _, shown = step.partition("\n")
-            assert main(shlex.split(command)) == 0
-            assert_shown(shown, capsys.readouterr().out)
+            assert_shown(shown, printed_by(command, capsys))
     assert "United States" in PdfReader("brief.pdf").pages[0].extract_text()

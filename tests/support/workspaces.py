@@ -39,7 +39,7 @@ RESULT_VIEWS = (
 
 def workspace(folder, config=""):
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / "turnpoint.toml").write_text(config)
+    (folder / "turnpoint.toml").write_text(config, "utf-8")
     return Workspace(folder)
 
 
