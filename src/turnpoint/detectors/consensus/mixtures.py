@@ -47,7 +47,10 @@ def _filtered(
         rows = tally_mixture(values, reach, chosen, seats, first)
         end = first + len(rows)
         if end:
-            x[first:end] = rows
+            # One by one, since assigning an array to a slice takes Numba seconds to compile.
+            for t in range(first, end):
+                for column in range(x.shape[1]):
+                    x[t, column] = rows[t - first, column]
             filter_tally(x[:end], states, first, chain)
             newest[m] = states[end - 1, FILTERED]
     return newest

@@ -46,8 +46,11 @@ def _filter_lanes(
     for lane in range(LANES):
         predictors = kim.error_predictors(error_ar[lane], variances[lane])
         for i in range(x.shape[1]):
-            series[i, :, lane] = loadings[lane, i]
-            series[i, :, LANES + lane :: LANES] = predictors[i]
+            # One by one, since assigning an array to a slice takes Numba seconds to compile.
+            for lags in range(3):
+                series[i, lags, lane] = loadings[lane, i]
+                for k in range(4):
+                    series[i, lags, (1 + k) * LANES + lane] = predictors[i, lags, k]
         gamma, both = (factor_ar[lane, 0], factor_ar[lane, 1]), 2 - stay[lane, 0] - stay[lane, 1]
         for s in range(2):
             put(w, GAMMA + s, lane, gamma[s])
