@@ -7,8 +7,9 @@ neither waits, and a reader sees either the whole of a run or none of it.
 import os
 import shutil
 import tempfile
+import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -20,6 +21,8 @@ from turnpoint.errors import ArchiveError
 ARCHIVE_NAME = "archive.duckdb"
 PRIVATE_FOLDER = ".turnpoint"
 LOCK_WAIT_SECONDS = 3600
+RENAME_PAUSES = (0.1, 0.2, 0.4, 0.8, 1.5)
+"""In seconds, between tries."""
 
 
 @contextmanager
@@ -40,13 +43,17 @@ def reading(folder: Path) -> Iterator[Database]:
 
 @contextmanager
 def _opened_or_copied(path: Path) -> Iterator[Database]:
-    """An analyst's read-write connection, DuckDB's default, locks out readers but not a copy."""
+    """An analyst's read-write connection, DuckDB's default, locks out readers but not a copy.
+
+    On Windows it locks out a copy too, and then only the analyst can help.
+    """
     with ExitStack() as stack:
         try:
             database = stack.enter_context(attached(path, read_only=True))
         except ArchiveError:
             folder = stack.enter_context(tempfile.TemporaryDirectory())
-            copy = shutil.copyfile(path, Path(folder, path.name))
+            copy = Path(folder, path.name)
+            _copy(path, copy)
             database = stack.enter_context(attached(copy, read_only=True, copy_of=path))
         yield database
 
@@ -73,20 +80,13 @@ def writing(
                 tell("Going on from the monitors that an interrupted backfill had finished")
             try:
                 if not resumes:
-                    _discard(draft)
-                    if base.exists():
-                        shutil.copy(base, draft)
+                    _begin(draft, base, label)
                 with attached(draft, read_only=False, copy_of=base) as database:
-                    upgrade(
-                        database, format_version(database, base) if resumes or base.exists() else 0
-                    )
-                    if label and not resumes:
-                        _flush(draft)
-                        _label_of(draft).write_text(label)
+                    upgrade(database, format_version(database, base))
                     yield database
                     database.execute("CHECKPOINT")
                 _flush(draft)
-                draft.replace(finished)
+                _rename(draft, finished)
             except Exception:
                 _discard(draft)
                 raise
@@ -98,9 +98,27 @@ def writing(
         raise ArchiveError(f"{published} is unchanged: {error}") from None
 
 
+def create(path: Path) -> None:
+    """An archive with nothing in it."""
+    with attached(path, read_only=False) as database:
+        upgrade(database, 0)
+
+
+def _begin(draft: Path, base: Path, label: str | None) -> None:
+    _discard(draft)
+    if base.exists():
+        _copy(base, draft)
+    else:
+        create(draft)
+    if label:
+        # Now, since Windows lets nobody else open the draft once DuckDB has it.
+        _flush(draft)
+        _label_of(draft).write_text(label, "utf-8")
+
+
 def _is_draft_of(draft: Path, label: str | None) -> bool:
     try:
-        if not draft.exists() or _label_of(draft).read_text() != label:
+        if not draft.exists() or _label_of(draft).read_text("utf-8") != label:
             return False
         with attached(draft, read_only=False) as database:
             return format_version(database, draft) == FORMAT_VERSION
@@ -132,14 +150,15 @@ def only_writer(folder: Path, tell: Callable[[str], None] = lambda text: None) -
 
 
 def _publish(finished: Path, published: Path, tell: Callable[[str], None]) -> None:
-    # DuckDB would replay the log of an analyst's read-write connection onto the new file.
-    if (log := _log_of(published)).exists():
-        log.replace(finished.with_name("set-aside.wal"))
-        tell(
-            f"Set aside {log.name}: open the archive read-only, and keep your own tables elsewhere"
-        )
     try:
-        finished.replace(published)
+        # DuckDB would replay the log of an analyst's read-write connection onto the new file.
+        if (log := _log_of(published)).exists():
+            _rename(log, finished.with_name("set-aside.wal"))
+            tell(
+                f"Set aside {log.name}: open the archive read-only, "
+                "and keep your own tables elsewhere"
+            )
+        _rename(finished, published)
     except PermissionError:
         raise ArchiveError(
             f"{published} is open in another program: close it and run again; "
@@ -147,6 +166,28 @@ def _publish(finished: Path, published: Path, tell: Callable[[str], None]) -> No
         ) from None
     if os.name == "posix":
         _flush(published.parent)
+
+
+def _copy(archive: Path, copy: Path) -> None:
+    try:
+        shutil.copy(archive, copy)
+    except PermissionError as error:
+        if os.name != "nt" or error.filename != str(archive):
+            raise
+        raise ArchiveError(
+            f"{archive} is open for writing in another program: close it and try again; "
+            "nothing has changed"
+        ) from None
+
+
+def _rename(path: Path, target: Path) -> None:
+    """Windows refuses while either is open, as a new file briefly is in a virus scanner."""
+    for pause in RENAME_PAUSES:
+        with suppress(PermissionError):
+            path.replace(target)
+            return
+        time.sleep(pause)
+    path.replace(target)
 
 
 def _flush(path: Path) -> None:
