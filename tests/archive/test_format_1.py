@@ -3,14 +3,11 @@
 It has a reissue, quarters dated by their last month, and a live peak call that was never delivered.
 """
 
-import tarfile
-from pathlib import Path
-
-import duckdb
 import pandas as pd
 import pytest
 
 from support.kills import killed_copies
+from support.released import STORED_SINCE_FORMAT_1, assert_whole, released_tables, unpacked
 from support.subscribers import Subscribers
 from support.workspaces import rows, workspace
 
@@ -21,38 +18,22 @@ notify.urls = ["mended"]
 sahm = { detector = "sahm", inputs = ["U"] }
 cusum = { detector = "cusum", inputs = ["GDP"], burn_in = 8 }
 """
-STORED = ("observations", "vintages", "replaced_vintages", "signals", "calls", "alarms", "readings")
-STORED += ("alarm_revisions", "parameters", "editions", "runs")
 
 
 @pytest.fixture
 def released(tmp_path):
-    with tarfile.open(Path(__file__).parents[1] / "data/format-1.tar.xz") as packed:
-        packed.extractall(tmp_path / "w", filter="data")
-    return workspace(tmp_path / "w", CONFIG)
-
-
-def as_released(stored):
-    with duckdb.connect(stored.folder / "archive.duckdb", read_only=True) as archive:
-        assert archive.execute("SELECT version FROM store.format").fetchall() == [(1,)]
-        return {view: archive.execute(f"FROM {view} ORDER BY ALL").df() for view in STORED}
-
-
-def assert_whole(stored, tables):
-    for view, table in tables.items():
-        now = stored.sql(f"SELECT COLUMNS({list(table.columns)}) FROM {view} ORDER BY ALL")
-        pd.testing.assert_frame_equal(now[table.columns], table)
+    return workspace(unpacked(1, tmp_path / "w"), CONFIG)
 
 
 def test_it_opens_with_every_row_and_its_live_call_is_on_the_record(released):
-    assert_whole(released, as_released(released))
+    assert_whole(released, released_tables(released, STORED_SINCE_FORMAT_1))
     assert rows(released, "SELECT monitor, phase, call FROM live_record") == [
         ("sahm", "recession", "peak")
     ]
 
 
 def test_a_kill_during_the_migration_leaves_it_whole(released, tmp_path):
-    tables = as_released(released)
+    tables = released_tables(released, STORED_SINCE_FORMAT_1)
     for copy in killed_copies(released, ["sql", "SELECT 1"], tmp_path, spread=2):
         assert_whole(copy, tables)
 
