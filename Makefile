@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 COMPILE := $(BIN)/python -m compileall -q src flows tasks
 
-.PHONY: install demo test lint bench docs constraints
+.PHONY: install demo test test-all lint bench docs constraints
 
 install: .venv/.product
 
@@ -24,7 +25,11 @@ demo: .venv/.product
 	$(BIN)/turnpoint demo
 
 test: .venv/.tools
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	$(PYTEST) -m 'not slow'
+
+# Then those that need the real data, a Prefect server, a browser or minutes.
+test-all: test
+	$(PYTEST) -m slow
 
 # mypy and import-linter do not follow setuptools' package-dir mapping and would skip flows/ and
 # tasks/ without a word, so both run over a tree of links that has the shape of the wheel.

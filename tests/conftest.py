@@ -1,7 +1,9 @@
 import ipaddress
 import logging
 import os
+import shutil
 import socket
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -9,12 +11,49 @@ from hypothesis import settings
 
 import turnpoint
 from turnpoint import prefect_defaults
+from turnpoint.archive import access, schema
 
 # Before any test module imports Prefect, so that it sends no telemetry.
 prefect_defaults.apply()
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+# The tests of each of these take minutes in all, so they are slow without being marked.
+SLOW_FIXTURES = {"data", "prefect", "browser"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Marks the slow tests, and deals the tests out so that two processes repeat little work."""
+    for item in items:
+        if SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+        # A file's tests share its fixtures, and those of Prefect a server.
+        if not item.get_closest_marker("xdist_group"):
+            group = "prefect" if "prefect" in item.fixturenames else item.path.stem
+            item.add_marker(pytest.mark.xdist_group(group))
+    # The invariants go first: they take longest, and compile the kernels that the rest then load.
+    items.sort(key=lambda item: item.path.stem != "test_invariants")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def copied_blank_archives(tmp_path_factory):
+    """Creating an archive takes a second, so each after the first is a copy of that one."""
+    create = access.create
+
+    @cache
+    def blank(scripts):
+        path = tmp_path_factory.mktemp("blank") / access.ARCHIVE_NAME
+        create(path)
+        return path
+
+    def copy_blank(path):
+        shutil.copyfile(blank(tuple(schema.scripts().values())), path)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(access, "create", copy_blank)
+        yield
 
 
 @pytest.fixture(scope="session")
