@@ -89,7 +89,9 @@ WITH last_fit AS (
 ), prepared_vintages AS (
     SELECT series_id, months, numbers FROM store.prepared
     WHERE stage <> 'coded' AND NOT superseded AND as_of <= CAST(day AS DATE)
-    QUALIFY row_number() OVER (PARTITION BY series_id ORDER BY as_of DESC, stage = 'adjusted' DESC) = 1
+    -- The method `none` marks a vintage that had nothing to take out, and is read as it was published or computed.
+    QUALIFY row_number() OVER (PARTITION BY series_id ORDER BY as_of DESC, method IS DISTINCT FROM 'none' DESC, stage = 'adjusted' DESC) = 1
+        AND method IS DISTINCT FROM 'none'
 ), seen AS (
     SELECT series_id, unnest(months) AS period, unnest(numbers) AS value FROM prepared_vintages
     UNION ALL

@@ -15,7 +15,7 @@ from turnpoint.core.panel import SeriesKind
 from turnpoint.core.validation import Settings
 from turnpoint.detectors.base import Detector
 from turnpoint.errors import ConfigError
-from turnpoint.prepare.formulas import Formula
+from turnpoint.prepare.formulas import MOST_DEPTH, Formula
 from turnpoint.prepare.working_days import country_code
 from turnpoint.replay.monitor import Monitor
 from turnpoint.replay.reference import ReferenceDates
@@ -62,6 +62,10 @@ class Preparation(Settings):
         if self.frozen_until and self.seasonal != "dummies":
             raise ValueError('frozen_until needs seasonal = "dummies"')
         return self
+
+    @property
+    def is_adjusted(self) -> bool:
+        return bool(self.seasonal or self.calendar)
 
     @property
     def computed_by(self) -> Formula | None:
@@ -245,22 +249,28 @@ def _with_missing_tables(
 
 def ingredients(series: Mapping[str, Series], names: Iterable[str]) -> list[str]:
     """`names` and all that they are computed from, each after its own parts."""
-    found: dict[str, None] = {}
+    depths: dict[str, int] = {}
 
     def visit(name: str, needed_by: tuple[str, ...]) -> None:
         if name in needed_by:
             circle = " needs ".join([*needed_by[needed_by.index(name) :], name])
             raise ConfigError(f"series.{name}: {circle}; give the result a name of its own")
-        if name in found:
+        if len(needed_by) + depths.get(name, 0) > MOST_DEPTH:
+            raise ConfigError(
+                f"series.{needed_by[0]}: its formulas lie more than {MOST_DEPTH} deep: "
+                "write several of them as one"
+            )
+        if name in depths:
             return
-        if formula := series[name].computed_by:
-            for part in formula.parts:
-                visit(part, (*needed_by, name))
-        found[name] = None
+        formula = series[name].computed_by
+        parts = formula.parts if formula else ()
+        for part in parts:
+            visit(part, (*needed_by, name))
+        depths[name] = max((depths[part] + 1 for part in parts), default=0)
 
     for name in names:
         visit(name, ())
-    return list(found)
+    return list(depths)
 
 
 def _in_order(monitors: Mapping[str, Monitor]) -> list[Monitor]:

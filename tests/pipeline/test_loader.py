@@ -9,6 +9,7 @@ from scipy.stats import kruskal
 
 from support.workspaces import cyclical, monthly_releases, rows, update, workspace, write_vintages
 from turnpoint.config import parse_config
+from turnpoint.core.frequency import Frequency
 from turnpoint.errors import ConfigError
 from turnpoint.pipeline.loader import monitor_snapshot
 from turnpoint.prepare.seasonal import shows_seasons
@@ -104,6 +105,10 @@ def test_a_misspelt_part_shows_in_the_status(tmp_path):
         ({"A": {"formula": "B + 1"}, "B": {"formula": "A"}}, "A needs B needs A"),
         ({"A": {"formula": "B +"}}, "series.A.formula: .* is not a formula"),
         ({"A": {"formula": "B", "source": "alfred"}}, "takes no source"),
+        *(
+            ({f"A{n}": {"formula": f"A{n + 1}"} for n in order}, "more than 50 deep")
+            for order in (range(2000), reversed(range(51)))
+        ),
     ],
 )
 def test_a_bad_formula_is_refused_with_the_configuration(series, cause):
@@ -129,7 +134,7 @@ def test_the_test_for_seasons_is_kruskal_and_wallis_s(size):
     changes = np.diff(np.log(values))
     statistic, chance = kruskal(*(changes[month::12] for month in range(12)))
     expected = statistic / (len(changes) - 1) > 0.35 and chance < 1e-4
-    assert shows_seasons(np.arange(120), values) == expected
+    assert shows_seasons(np.arange(120), values, Frequency.MONTHLY) == expected
 
 
 def test_a_stated_kind_reaches_the_detector(tmp_path):
@@ -170,3 +175,23 @@ def test_one_vintage_says_nothing_of_what_revisions_cost_though_it_is_adjusted(t
     assert update(stored).failures == []
     assert rows(stored, "SELECT count(*) FROM scorecard") == [(1,)]
     assert rows(stored, "FROM scorecard_revisions") == []
+
+
+@pytest.mark.parametrize("later", ["auto finds no seasons", "the key is removed"])
+def test_episodes_follow_a_series_that_is_no_longer_adjusted(tmp_path, later):
+    config = 'series.X = { kind = "level", seasonal = "auto" }' + CUSUM
+    stored = workspace(tmp_path, config)
+    level = cyclical(120)
+
+    def publish(values, day):
+        stored.import_files(pd.Series(values, MONTHS[: len(values)], name="X"), vintage=day)
+        assert update(stored).failures == []
+
+    publish((level * SEASONS)[:108], "2009-01-20")
+    if later == "the key is removed":
+        workspace(tmp_path, config.replace(', seasonal = "auto"', ""))
+    publish(level, "2010-01-20")
+    [(peak, depth)] = rows(stored, "SELECT peak, depth FROM episodes")
+    since_peak = level[MONTHS.get_loc(str(peak)[:7]) :]
+    assert depth == pytest.approx(100 * (1 - since_peak.min() / since_peak[0]), abs=1e-5)
+    assert depth > 5

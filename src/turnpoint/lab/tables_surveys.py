@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from turnpoint.core.arrays import FloatArray
+from turnpoint.core.frequency import Frequency
 from turnpoint.core.periods import to_months
 from turnpoint.detectors.tpi.tpi import Tpi
 from turnpoint.lab.figures import Figure, PublishedTable
@@ -72,7 +73,9 @@ def _payrolls(unadjusted: Path, official: Path) -> Iterator[Figure]:
 
     yield Figure("unadjusted", None, correlation(raw.to_numpy()), 0.22, 0.01)
     for method, checked in PAYROLL_CORRELATIONS.items():
-        adjusted = adjust(to_months(raw.index.to_numpy()), raw.to_numpy(), method)
+        adjusted = adjust(
+            to_months(raw.index.to_numpy()), raw.to_numpy(), Frequency.MONTHLY, method
+        )
         note = adjusted.fallback or ""
         yield Figure(method, None, correlation(adjusted.values), checked, 0.01, note)
 

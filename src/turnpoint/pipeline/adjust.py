@@ -6,11 +6,18 @@ from datetime import date
 
 import numpy as np
 
-from turnpoint.archive.data.prepared import Prepared, PreparedSeries, marked
+from turnpoint.archive.data.prepared import (
+    AS_PUBLISHED,
+    Prepared,
+    PreparedSeries,
+    marked,
+    retire_stage,
+)
 from turnpoint.config import Series
+from turnpoint.core.frequency import Frequency
 from turnpoint.core.triangle import NOTHING, Observed
 from turnpoint.errors import TurnpointError, one_line
-from turnpoint.pipeline.loader import Loader, adjusted
+from turnpoint.pipeline.loader import Loader, adjusted, has_nothing_to_adjust
 from turnpoint.pipeline.plan import Span
 from turnpoint.pipeline.progress import tracked
 from turnpoint.pipeline.run import Run
@@ -28,27 +35,32 @@ class Adjustment:
 
     series_id: str
     series: Series
-    vintages: Mapping[str, Observed]
+    vintages: Mapping[str, tuple[Observed, Frequency]]
 
 
 def adjust_vintages(work: Adjustment) -> dict[str, Prepared]:
-    return {key: adjusted(vintage, work.series) for key, vintage in work.vintages.items()}
+    return {key: adjusted(*vintage, work.series) for key, vintage in work.vintages.items()}
 
 
 def adjust(
     run: Run, loader: Loader, spans: Mapping[str, Span], start: date | None, mapper: Mapper
 ) -> None:
     """A formula comes after its parts, since it is computed from their adjusted figures."""
+    configured = run.config.series
+    retire_stage(run.database, "adjusted", [n for n, s in configured.items() if not s.is_adjusted])
+    retire_stage(run.database, "formula", [n for n, s in configured.items() if not s.formula])
     needed = _spans_needed(run, spans, start)
-    for name in run.config.ingredients(run.config.series):
-        series = run.config.series[name]
+    for name in run.config.ingredients(configured):
         if name not in needed:
             continue
+        series, span = configured[name], needed[name]
         with run.isolating(name):
-            if series.seasonal:
-                _store_adjustments(run, loader, name, needed[name], mapper)
+            if series.computed_by:
+                _keep_adjustments_of_parts(run, loader, name, span, mapper)
+            if series.is_adjusted:
+                _store_adjustments(run, loader, name, span, mapper)
             if series.formula:
-                _store_formula(run, loader, name, needed[name])
+                _store_formula(run, loader, name, span)
 
 
 def _spans_needed(run: Run, spans: Mapping[str, Span], start: date | None) -> dict[str, Span]:
@@ -89,35 +101,73 @@ def _store_adjustments(run: Run, loader: Loader, name: str, span: Span, mapper: 
     if not keys:
         return
     results = prepared.results()
-    days_to_do = {
-        key: day for day, key in keys.items() if key not in results or results[key].is_stand_in
-    }
-    batches = chunks(list(days_to_do), VINTAGES_PER_TASK)
-    work = (
-        Adjustment(
-            name, loader.series[name], {key: raw.triangle.on(days_to_do[key]) for key in own}
-        )
-        for own in batches
-    )
-    errors = []
-    outcomes = mapper(adjust_vintages, work)
-    for _, outcome in zip(tracked(f"Adjusting {name}", batches), outcomes, strict=True):
-        if isinstance(outcome, Exception):
-            errors.append(outcome)
-        else:
-            results |= outcome
+    error = _add_missing(results, raw, keys, loader.series[name], mapper)
     done = {day: key for day, key in keys.items() if key in results}
     # What stood in for the method last time may have stood in again.
     changed = _differing({day: marked(key, results[key]) for day, key in done.items()}, stored, raw)
     prepared.put({day: done[day] for day in changed}, results, raw.true_from)
-    if errors:
-        raise errors[0]
+    if error:
+        raise error
+
+
+def _keep_adjustments_of_parts(
+    run: Run, loader: Loader, formula: str, span: Span, mapper: Mapper
+) -> None:
+    """A formula's lag gives its parts other pseudo vintages than their own, to be adjusted too."""
+    lagged = loader.for_parts_of(formula)
+    if lagged is loader:
+        return
+    for name in run.config.ingredients([formula])[:-1]:
+        if not lagged.series[name].is_adjusted:
+            continue
+        raw, keys = lagged.to_adjust(name, *span)
+        prepared = PreparedSeries(run.database, name, "adjusted")
+        results = prepared.results()
+        kept = {marked(key, result) for key, result in results.items()}
+        error = _add_missing(results, raw, keys, lagged.series[name], mapper)
+        done = {day: key for day, key in keys.items() if key in results}
+        new = {day: key for day, key in done.items() if marked(key, results[key]) not in kept}
+        prepared.keep(new, results, raw.true_from)
+        if error:
+            raise error
+
+
+def _add_missing(
+    results: dict[str, Prepared],
+    raw: Input,
+    keys: Mapping[date, str],
+    series: Series,
+    mapper: Mapper,
+) -> Exception | None:
+    """Adjust the vintages that have no result, or only a stand-in. Gives the first failure."""
+    to_do = {}
+    for day, key in keys.items():
+        if key in results and not results[key].is_stand_in:
+            continue
+        vintage = raw.triangle.on(day), raw.triangle.frequency_on(day)
+        # The test costs less than sending the vintage to a worker.
+        if has_nothing_to_adjust(*vintage, series):
+            results[key] = AS_PUBLISHED
+        else:
+            to_do[key] = vintage
+    if not to_do:
+        return None
+    batches = chunks(list(to_do), VINTAGES_PER_TASK)
+    work = (Adjustment(raw.name, series, {key: to_do[key] for key in own}) for own in batches)
+    errors = []
+    outcomes = mapper(adjust_vintages, work)
+    for _, outcome in zip(tracked(f"Adjusting {raw.name}", batches), outcomes, strict=True):
+        if isinstance(outcome, Exception):
+            errors.append(outcome)
+        else:
+            results |= outcome
+    return errors[0] if errors else None
 
 
 def _store_formula(run: Run, loader: Loader, name: str, span: Span) -> None:
     """A vintage that is adjusted as well is kept once, as the monitors see it."""
     series = loader.unadjusted(name, *span).between(*span)
-    adjusted_days = loader.to_adjust(name, *span)[1] if loader.series[name].seasonal else {}
+    adjusted_days = loader.adjustments(name, *span)[1] if loader.series[name].is_adjusted else {}
     keys = {
         day: f"{digest} {formulas.VERSION} {series.notes.get(day)}"
         for day, digest in zip(series.triangle.days, series.triangle.digests, strict=True)

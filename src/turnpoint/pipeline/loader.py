@@ -6,7 +6,7 @@ as they are loaded. Either may then be seasonally adjusted.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, lru_cache
@@ -14,12 +14,13 @@ from pathlib import Path
 from typing import Protocol
 
 from turnpoint.archive.access import reading
-from turnpoint.archive.data.prepared import Prepared, PreparedSeries
+from turnpoint.archive.data.prepared import AS_PUBLISHED, Prepared, PreparedSeries
 from turnpoint.archive.data.vintages import StoredVintages, load_vintages
 from turnpoint.archive.database import Database
 from turnpoint.config import Config, Series, ingredients, load_config
 from turnpoint.core.arrays import FloatArray
 from turnpoint.core.chronology import Chronology
+from turnpoint.core.frequency import Frequency
 from turnpoint.core.panel import Panel
 from turnpoint.core.periods import month_of
 from turnpoint.core.triangle import NOTHING, Observed, Triangle
@@ -135,77 +136,94 @@ class Loader:
 
     def load(self, name: str, start: date, end: date) -> Input:
         """The vintages up to `end`. Adjusted ones are costly, so they begin with `start`'s year."""
-        settings = self.series[name]
-        if settings.seasonal is None:
+        if not self.series[name].is_adjusted:
             return self.unadjusted(name, start, end).between(date.min, end)
+        raw, results = self.adjustments(name, start, end)
+        if not results:
+            return raw
+        vintages, notes = raw.triangle.vintages(), dict(raw.notes)
+        for day, result in results.items():
+            vintages[day] = result.observed
+            notes[day] = "; ".join(filter(None, [raw.notes.get(day), result.note]))
+        return replace(raw, triangle=Triangle.of(vintages, raw.triangle.frequencies), notes=notes)
+
+    def adjustments(self, name: str, start: date, end: date) -> tuple[Input, dict[date, Prepared]]:
+        """The unadjusted vintages, and the result for each that had something to take out."""
+        settings = self.series[name]
         raw, keys = self.to_adjust(name, start, end)
         made = self.store.adjustments(name) if keys else {}
-        vintages, notes = raw.triangle.vintages(), dict(raw.notes)
         for day, key in keys.items():
-            if key not in made:
-                if not self.adjusts:
-                    raise DataError(f"{name} has not been seasonally adjusted as of {day}")
-                made[key] = adjusted(vintages[day], settings)
-            vintages[day] = made[key].observed
-            notes[day] = "; ".join(filter(None, [raw.notes.get(day), made[key].note]))
-        triangle = Triangle.of(vintages, raw.triangle.frequencies) if keys else raw.triangle
-        return replace(raw, triangle=triangle, notes=notes)
+            if key in made:
+                continue
+            vintage = raw.triangle.on(day), raw.triangle.frequency_on(day)
+            if has_nothing_to_adjust(*vintage, settings):
+                made[key] = AS_PUBLISHED
+            elif self.adjusts:
+                made[key] = adjusted(*vintage, settings)
+            else:
+                raise DataError(f"{name} has not been seasonally adjusted as of {day}")
+        results = {day: made[key] for day, key in keys.items()}
+        return raw, {day: own for day, own in results.items() if not own.leaves_as_published}
 
     def to_adjust(self, name: str, start: date, end: date) -> tuple[Input, dict[date, str]]:
-        """The unadjusted vintages, and for each that needs adjusting, the key of its result."""
+        """The unadjusted vintages, and for each the key of its result."""
         settings = self.series[name]
         raw = self.unadjusted(name, start, end).between(date(start.year, 1, 1), end)
         recipe = f"{settings.seasonal} {seasonal.VERSION} {settings.frozen_until}"
-        keys = {}
-        for row, day in enumerate(raw.triangle.days):
-            vintage = raw.triangle.observed(row)
-            if settings.seasonal != "auto" or self._shows_seasons(name, day, vintage):
-                keys[day] = f"{vintage.digest()} {recipe}"
-        return raw, keys
+        digests = zip(raw.triangle.days, raw.triangle.digests, strict=True)
+        return raw, {day: f"{digest} {recipe}" for day, digest in digests}
 
     def unadjusted(self, name: str, start: date = date.min, end: date = date.max) -> Input:
         """All its vintages. Only a formula's adjusted parts are limited by `start` and `end`."""
         parts = ingredients(self.series, [name])[:-1]
-        if not any(self.series[part].seasonal for part in parts):
+        if not any(self.series[part].is_adjusted for part in parts):
             start, end = date.min, date.max
         return self._remembered(name, start, end)
+
+    def for_parts_of(self, name: str) -> Loader:
+        """A formula with a lag, and all that it is computed from, take the longest of their lags.
+
+        The parts are cut before anything is made of them. Cutting only the result would leave in
+        it what later figures had done to a seasonal adjustment, a splice or a cumulated level.
+        """
+        if self.series[name].publication_lag is None:
+            return self
+        tables = {own: self.series[own] for own in ingredients(self.series, [name])}
+        lag = max(table.publication_lag or 0 for table in tables.values())
+        if all(table.publication_lag == lag for table in tables.values()):
+            return self
+        update = {"publication_lag": lag}
+        return replace(self, series={n: t.model_copy(update=update) for n, t in tables.items()})
 
     def _unadjusted(self, name: str, start: date, end: date) -> Input:
         settings = self.series[name]
         if formula := settings.computed_by:
-            parts = [self.load(part, start, end) for part in formula.parts]
+            lagged = self.for_parts_of(name)
+            parts = [lagged.load(part, start, end) for part in formula.parts]
             series = computed(name, formula, parts, settings.kind)
-            if settings.publication_lag is not None:
-                series = held_back(series, max(self._lags(ingredients(self.series, [name]))))
+            if (lag := lagged.series[name].publication_lag) is not None:
+                series = held_back(series, lag)
         else:
             series = Input.from_archive(name, self.store.triangle(name), settings.publication_lag)
         if name in self.supposed:
             series = series.with_vintage(*self.supposed[name])
         return replace(series, kind=settings.kind)
 
-    def _lags(self, names: Sequence[str]) -> list[int]:
-        return [self.series[name].publication_lag or 0 for name in names]
-
-    def _shows_seasons(self, name: str, day: date, vintage: Observed) -> bool:
-        if (name, day) not in self._seasons:
-            self._seasons[name, day] = seasonal.shows_seasons(*vintage)
-        return self._seasons[name, day]
-
     @cached_property
     def _remembered(self) -> Callable[[str, date, date], Input]:
         return lru_cache(SERIES_IN_MEMORY)(self._unadjusted)
 
-    @cached_property
-    def _seasons(self) -> dict[tuple[str, date], bool]:
-        return {}
+
+def has_nothing_to_adjust(vintage: Observed, frequency: Frequency, settings: Series) -> bool:
+    return settings.seasonal == "auto" and not seasonal.shows_seasons(*vintage, frequency)
 
 
-def adjusted(vintage: Observed, settings: Series) -> Prepared:
+def adjusted(vintage: Observed, frequency: Frequency, settings: Series) -> Prepared:
     assert settings.seasonal is not None
     method = "dummies" if settings.seasonal == "auto" else settings.seasonal
     frozen_until = month_of(settings.frozen_until) if settings.frozen_until else None
     try:
-        result = seasonal.adjust(*vintage, method, frozen_until=frozen_until)
+        result = seasonal.adjust(*vintage, frequency, method, frozen_until=frozen_until)
     except NotReadyError as error:
         return Prepared(NOTHING, None, one_line(error))
     history = Observed(vintage.months, result.values)

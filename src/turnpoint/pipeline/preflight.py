@@ -38,7 +38,7 @@ def unfit_monitors(folder: Path, config: Config, monitors: Sequence[Monitor]) ->
         return []  # The flow meets the same fault, and tells the subscribers.
     # Pseudo history and seasonal adjustment take time, and change no kind or frequency.
     as_published = {
-        name: series.model_copy(update={"publication_lag": None, "seasonal": None})
+        name: series.model_copy(update=dict.fromkeys(["publication_lag", "seasonal", "calendar"]))
         for name, series in config.series.items()
     }
     triangles = {name: vintages.triangle() for name, vintages in newest.items()}

@@ -131,7 +131,7 @@ def update(
     """From the stored vintages to the scorecard."""
     inputs = Loader.of_archive(run.database, run.config, run.folder)
     spans = spans_of(run, run.config.select(monitors), start)
-    seasonal = [name for name, series in run.config.series.items() if series.seasonal]
+    adjusted = [name for name, series in run.config.series.items() if series.is_adjusted]
 
     def adjust_series() -> None:
         adjust(run, inputs, spans, start, compute)
@@ -147,7 +147,7 @@ def update(
         score(run, inputs, [name for name in spans if not run.config.monitors[name].is_nowcast])
         explain_run(run)
 
-    take(Step("adjust", seasonal, adjust_series, run.summary))
+    take(Step("adjust", adjusted, adjust_series, run.summary))
     take(Step("detect", spans, detect_turns, run.summary))
     take(Step("score", spans, score_calls, run.summary))
 

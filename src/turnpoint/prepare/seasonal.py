@@ -40,13 +40,13 @@ class Adjusted:
     """The fault may pass, so this is not the method's result."""
 
 
-def shows_seasons(months: IntArray, values: FloatArray) -> bool:
+def shows_seasons(months: IntArray, values: FloatArray, frequency: Frequency) -> bool:
     """Kruskal and Wallis's (1952) test of whether recent changes differ by calendar month."""
     if len(months) < 2:
         return False
     first = months.searchsorted(months[-1] - 12 * YEARS_TESTED)
     months, values = months[first:], values[first:]
-    follows_on = np.diff(months) == Frequency.of(months)
+    follows_on = np.diff(months) == frequency
     changes = np.diff(np.log(values) if values.min() > 0 else values)[follows_on]
     seasons = months[1:][follows_on] % 12
     counts = np.bincount(seasons, minlength=12)
@@ -67,15 +67,20 @@ def shows_seasons(months: IntArray, values: FloatArray) -> bool:
 
 
 def adjust(
-    months: IntArray, values: FloatArray, method: Method, *, frozen_until: int | None = None
+    months: IntArray,
+    values: FloatArray,
+    frequency: Frequency,
+    method: Method,
+    *,
+    frozen_until: int | None = None,
 ) -> Adjusted:
     """Remove the seasons from finite `values` on ascending `months`, which may have gaps.
 
     The dummies are estimated up to the month `frozen_until`. Without it, each year takes those
     of the ten years before. The other methods ignore it.
     """
-    if not _long_enough(months):
-        if len(months) >= FEWEST_YEARS and spacing(months) == 12:
+    if not _long_enough(months, frequency):
+        if len(months) >= FEWEST_YEARS and frequency == Frequency.YEARLY:
             raise DataError("a yearly series has no seasons: remove its seasonal setting")
         raise NotReadyError(
             f"seasonal adjustment needs {FEWEST_YEARS} years, and there are {len(months)} values"
@@ -85,7 +90,7 @@ def adjust(
     if frozen_until is None:
         return _by_earlier_dummies(months, values)
     span = months <= frozen_until
-    if not _long_enough(months[span]):
+    if not _long_enough(months[span], frequency):
         raise DataError(
             f"frozen_until: seasonal dummies need {FEWEST_YEARS} years of data up to "
             f"{month_name(frozen_until)}, so set it later"
@@ -93,10 +98,10 @@ def adjust(
     return _by_dummies(months, values, span, rows=np.full(len(months), True))
 
 
-def _long_enough(months: IntArray) -> bool:
+def _long_enough(months: IntArray, frequency: Frequency) -> bool:
     if estimable(months).sum() < 2:
         return False
-    return bool(months[-1] - months[0] + spacing(months) >= 12 * FEWEST_YEARS)
+    return bool(months[-1] - months[0] + frequency >= 12 * FEWEST_YEARS)
 
 
 def _by_dummies(months: IntArray, values: FloatArray, span: BoolArray, rows: BoolArray) -> Adjusted:
@@ -127,6 +132,7 @@ def _by_earlier_dummies(months: IntArray, values: FloatArray) -> Adjusted:
 
 def _by_filter(months: IntArray, values: FloatArray, method: Method) -> Adjusted:
     in_logs = is_multiplicative(months, values)
+    # The grid must hold every period, so it is finer than the frequency if that was once higher.
     step = spacing(months)
     y = _fill_gaps(months, np.log(values) if in_logs else values, step)
     rows = (months - months[0]) // step

@@ -97,7 +97,8 @@ def with_pseudo_vintages(true: Triangle, lag: int) -> Triangle:
     """Cut the first true vintage at each earlier month end on which it would have grown."""
     columns = np.flatnonzero(~np.isnan(true.values[0]))
     months, frequency = true.months[columns], true.frequencies[0]
-    days = [day for day in _release_days(months, frequency, lag) if day < true.days[0]]
+    releases = map(last_day, _release_months(months, frequency, lag).tolist())
+    days = [day for day in releases if day < true.days[0]]
     is_out = np.arange(len(true.months)) <= columns[: len(days), None]
     values = np.concatenate([np.where(is_out, true.values[0], np.nan), true.values])
     frequencies = [frequency] * len(days)
@@ -107,12 +108,13 @@ def with_pseudo_vintages(true: Triangle, lag: int) -> Triangle:
     return Triangle((*days, *true.days), true.months, values, (*frequencies, *true.frequencies))
 
 
-def _release_days(months: IntArray, frequency: Frequency, lag: int) -> list[date]:
+def _release_months(months: IntArray, frequency: Frequency, lag: int) -> IntArray:
+    """For each period, the month at whose end it is taken to come out."""
     lengths = period_lengths(months, frequency)
     if lag == 0 and frequency == Frequency.MONTHLY:
         # Only a survey comes out with no lag, and its quarterly stretch is of single months.
         lengths = np.ones_like(lengths)
-    return [last_day(month) for month in (months + lengths - 1 + lag).tolist()]
+    return months + lengths - 1 + lag
 
 
 def fill_holes(triangle: Triangle) -> tuple[Triangle, dict[date, str]]:
@@ -169,27 +171,32 @@ def computed(name: str, formula: Formula, parts: Sequence[Input], kind: SeriesKi
 
 
 def held_back(series: Input, lag: int) -> Input:
-    """A formula with a `publication_lag` of its own: in pseudo time no period comes out sooner."""
+    """A formula with a `publication_lag` of its own: in pseudo time no period comes out sooner.
+
+    Its parts have waited as long, but `lag(X)` has a figure before its period is out, and
+    `quarterly(X)` would get a vintage with nothing new in two months of three.
+    """
     triangle = series.triangle
     if not triangle.days:
         return series
-    first = triangle.days[0]
-    if series.true_from <= first:
-        return replace(series, triangle=with_pseudo_vintages(triangle, lag), true_from=first)
-    vintages, frequencies = {}, []
-    months_of_pseudo_time = range(month_of(first), month_of(series.true_from) + 1)
+    true_frequency = triangle.frequency_on(series.true_from)
+    vintages, frequencies, notes = {}, [], {}
+    months_of_pseudo_time = range(month_of(triangle.days[0]), month_of(series.true_from) + 1)
     periods_out = 0
     for day in sorted({*map(last_day, months_of_pseudo_time), *triangle.days}):
-        history, frequency = triangle.on(day), triangle.frequency_on(day)
+        row = triangle.row_on(day)
+        history = triangle.observed(row)
         if day < series.true_from:
-            ends = history.months + period_lengths(history.months, frequency) - 1
-            is_out = ends + lag <= month_of(day + timedelta(days=1)) - 1
+            last_whole_month = month_of(day + timedelta(days=1)) - 1
+            is_out = _release_months(history.months, true_frequency, lag) <= last_whole_month
             history = Observed(history.months[is_out], history.values[is_out])
             is_news = len(history.months) != periods_out
             periods_out = len(history.months)
         else:
-            is_news = day in triangle.days
+            is_news = day == triangle.days[row]
         if is_news:
             vintages[day] = history
-            frequencies.append(frequency)
-    return replace(series, triangle=Triangle.of(vintages, tuple(frequencies)))
+            frequencies.append(triangle.frequencies[row])
+            if note := series.notes.get(triangle.days[row]):
+                notes[day] = note
+    return replace(series, triangle=Triangle.of(vintages, tuple(frequencies)), notes=notes)

@@ -9,7 +9,7 @@ import numpy as np
 from turnpoint.archive.data.vintages import as_lists
 from turnpoint.archive.database import Database
 from turnpoint.core.periods import to_months
-from turnpoint.core.triangle import Observed
+from turnpoint.core.triangle import NOTHING, Observed
 
 STAND_IN = " stand-in"
 """Ends the digest of a result that only stands in after a passing fault."""
@@ -21,6 +21,14 @@ class Prepared:
     method: str | None
     note: str | None
     is_stand_in: bool = False
+
+    @property
+    def leaves_as_published(self) -> bool:
+        return self.method == AS_PUBLISHED.method
+
+
+AS_PUBLISHED = Prepared(NOTHING, "none", None)
+"""Of a vintage that had nothing to take out. It shows that no older result stands for it."""
 
 
 @dataclass(frozen=True)
@@ -74,8 +82,26 @@ class PreparedSeries:
     def put(
         self, digests: Mapping[date, str], results: Mapping[str, Prepared], true_from: date
     ) -> None:
-        if not digests:
-            return
+        if digests:
+            with self.database.transaction():
+                self.retire(digests)
+                self._insert(digests, results, true_from, superseded=False)
+
+    def keep(
+        self, digests: Mapping[date, str], results: Mapping[str, Prepared], true_from: date
+    ) -> None:
+        """For `results` to find, though they are not the series' own vintages of those days."""
+        if digests:
+            self._insert(digests, results, true_from, superseded=True)
+
+    def _insert(
+        self,
+        digests: Mapping[date, str],
+        results: Mapping[str, Prepared],
+        true_from: date,
+        *,
+        superseded: bool,
+    ) -> None:
         chosen = [results[digest] for digest in digests.values()]
         columns = {
             "as_of": list(digests),
@@ -85,15 +111,23 @@ class PreparedSeries:
             "pseudo": [day < true_from for day in digests],
             **as_lists([result.observed for result in chosen]),
         }
-        with self.database.transaction():
-            self.retire(digests)
-            self.database.insert(
-                "store.prepared",
-                columns,
-                series_id=self.series_id,
-                stage=self.stage,
-                superseded=False,
-            )
+        self.database.insert(
+            "store.prepared",
+            columns,
+            series_id=self.series_id,
+            stage=self.stage,
+            superseded=superseded,
+        )
+
+
+def retire_stage(database: Database, stage: str, series_ids: Collection[str]) -> None:
+    """Of series that no longer go through it."""
+    database.execute(
+        """UPDATE store.prepared SET superseded = true
+        WHERE stage = ? AND NOT superseded AND series_id IN (SELECT unnest(?::VARCHAR[]))""",
+        stage,
+        list(series_ids),
+    )
 
 
 def marked(digest: str, result: Prepared) -> str:
