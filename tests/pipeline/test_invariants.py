@@ -22,6 +22,7 @@ from turnpoint.archive.access import reading
 from turnpoint.archive.data.vintages import load_triangle
 from turnpoint.core.chronology import Chronology, Turn
 from turnpoint.core.periods import month_number, to_days
+from turnpoint.detectors.base import GrowthDetector
 from turnpoint.detectors.registry import detector_class, detector_names
 from turnpoint.pipeline import plan
 from turnpoint.pipeline.loader import monitor_snapshot
@@ -88,6 +89,7 @@ chronology = { method = "bry_boschan", series = "GDP" }
 def inputs_of(detector):
     preset = tomllib.loads((files("turnpoint.presets") / "us.toml").read_text("utf-8"))["monitors"]
     preset["two_quarters"] = {"inputs": ["GDP"]}
+    preset["nowcast"] = {"inputs": ["GDP", "PAYEMS", "INDPRO", "UNRATE", "SURVEY"]}
     single = detector_class(detector).max_inputs == 1
     return preset.get(detector, {}).get("inputs") or (["INDPRO"] if single else COINCIDENT)
 
@@ -129,8 +131,9 @@ def for_each(names, cases):
 
 every_trial = for_each("trial", [trial.case() for trial in TRIALS])
 every_monitor = for_each("trial, name", [t.case(name) for t in TRIALS for name in t.monitors])
-every_detector = for_each(
-    "trial, name", [t.case(name) for t in TRIALS for name in t.monitors if name in DETECTORS]
+WITH_A_PATH = [name for name in DETECTORS if not issubclass(detector_class(name), GrowthDetector)]
+every_detector_with_a_path = for_each(
+    "trial, name", [t.case(name) for t in TRIALS for name in t.monitors if name in WITH_A_PATH]
 )
 
 
@@ -297,7 +300,7 @@ def test_a_second_run_computes_nothing(trial, tmp_path):
     assert contents(stored) == trial.baseline_contents
 
 
-@every_detector
+@every_detector_with_a_path
 def test_a_detector_steps_on_from_its_saved_state_and_rewinds_to_a_revision(
     trial, name, monkeypatch
 ):
