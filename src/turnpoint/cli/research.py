@@ -29,6 +29,15 @@ MAIN_SCORES = [
     "trough_delay_days",
     "misclassified_months",
 ]
+MAIN_ERRORS = [
+    "quarters",
+    "error",
+    "ratio",
+    "ratio_month_1",
+    "ratio_month_3",
+    "coverage",
+    "ratio_with_pandemic",
+]
 
 
 @commands.command()
@@ -65,7 +74,8 @@ def sweep(
     check_plot_path(plot)
     with table_output(output_format, output) as form:
         table = turnpoint.Workspace(folder).sweep(grid, monitor=monitor)
-        print_frame(form, table if form in FOR_PROGRAMS else table[[*grid, *MAIN_SCORES]])
+        scores = MAIN_SCORES if "false_calls" in table else MAIN_ERRORS
+        print_frame(form, table if form in FOR_PROGRAMS else table[[*grid, *scores]])
     if plot:
         save_plot(table.chart, plot)
 

@@ -15,6 +15,7 @@ import pandas as pd
 from turnpoint.detectors.base import Detector
 from turnpoint.research.dataset import Data, open_dataset
 from turnpoint.research.experiment import Experiment
+from turnpoint.research.nowcast_tables import NowcastRecord
 from turnpoint.research.result_tables import SCORECARD, ReplayRecord, table_of
 
 if TYPE_CHECKING:
@@ -28,10 +29,11 @@ class Backtest:
     calls: pd.DataFrame
     readings: pd.DataFrame
     scorecard: pd.DataFrame
-    """One row, or none if there is no chronology."""
+    """One row, or none if there is no chronology. A nowcast's is as in `scorecard_nowcasts`."""
     publication_lags: dict[str, int]
     """Those by which series were cut before their first vintage."""
     _record: ReplayRecord = field(repr=False)
+    _growth: NowcastRecord = field(repr=False)
 
     @cached_property
     def turns(self) -> pd.DataFrame:
@@ -54,8 +56,27 @@ class Backtest:
         return self._record.outlook_table()
 
     @cached_property
+    def nowcasts(self) -> pd.DataFrame:
+        """A nowcast's estimate of each unpublished quarter, on every decision date."""
+        return self._growth.nowcasts_table()
+
+    @cached_property
+    def nowcast_errors(self) -> pd.DataFrame:
+        """The estimates behind a nowcast's scorecard, each beside its outcome."""
+        return self._growth.errors_table()
+
+    @cached_property
+    def activity(self) -> pd.DataFrame:
+        """Monthly GDP, as a nowcast had it on its last decision date."""
+        return self._growth.activity_table()
+
+    @cached_property
     def chart(self) -> Figure:
-        """Each period's first reading, with the calls and the reference recessions."""
+        """Each period's first reading, with the calls and recessions; or a nowcast beside GDP."""
+        if self._record.monitor.is_nowcast:
+            from turnpoint.research.nowcast_charts import estimates_against_releases
+
+            return estimates_against_releases(self.nowcast_errors)
         from turnpoint.report.render.slide import first_readings_chart
 
         record = self._record
@@ -100,11 +121,17 @@ def backtest(
         experiment = Experiment.of(dataset, keywords | settings)
         material = experiment.load(dataset)
     record = ReplayRecord.of(experiment.monitor, material)
-    scores = record.scorecard_row()
+    growth = NowcastRecord.of(record)
+    if experiment.monitor.is_nowcast:
+        scorecard = growth.scorecard_table()
+    else:
+        scores = record.scorecard_row()
+        scorecard = table_of([scores] if scores else [], SCORECARD)
     return Backtest(
         calls=record.calls_table(),
         readings=record.readings_table(),
-        scorecard=table_of([scores] if scores else [], SCORECARD),
+        scorecard=scorecard,
         publication_lags=experiment.publication_lags,
         _record=record,
+        _growth=growth,
     )

@@ -44,6 +44,10 @@ class Material:
         """On snapshots of its own, whose cached panels would keep a result from being pickled."""
         return decide_each(replace(self.snapshots, monitor=monitor), self.days)
 
+    def timing(self, *days: date) -> str:
+        """The weakest of some decision dates."""
+        return "pseudo" if any(map(self.snapshots.is_pseudo_on, days)) else "replay"
+
     @cached_property
     def chronology(self) -> Chronology | None:
         """The turns to score on, as the newest data show them."""

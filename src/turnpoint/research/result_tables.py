@@ -27,6 +27,9 @@ CALLS = {"kind": TEXT, "called_on": DAY, "period": DAY, "turn": DAY, "timing": T
 READINGS = {"as_of": DAY, "state": TEXT, "period": DAY, "phase": TEXT}
 READINGS |= dict.fromkeys(("statistic", "threshold", "probability"), NUMBER)
 READINGS |= {"turn": DAY, "timing": TEXT, "note": TEXT}
+PATHS = {"as_of": DAY, "period": DAY} | dict.fromkeys(SIGNAL_COLUMNS, NUMBER)
+PATHS = {name: kind for name, kind in PATHS.items() if name != "recession"}
+PATHS |= {"phase": TEXT, "timing": TEXT}
 OUTLOOK = {"as_of": DAY, "horizon": COUNT, "probability": NUMBER, "timing": TEXT}
 SCORED_MONTHS = {
     "period": DAY,
@@ -82,7 +85,7 @@ def table_of(rows: object, columns: dict[str, str | None]) -> pd.DataFrame:
 
 
 def check_gave_a_reading(monitor: Monitor, decisions: Sequence[Decision]) -> None:
-    if not any(decision.reading for decision in decisions):
+    if not any(decision.reading or decision.growth for decision in decisions):
         error = NotReadyError if decisions[-1].state == "not_ready" else DataError
         raise error(f"{monitor.name} gave no reading: {decisions[-1].note}")
 
@@ -126,7 +129,7 @@ class ReplayRecord:
 
     def outlook_table(self) -> pd.DataFrame:
         rows = [
-            (decision.day, horizon, probability, self._timing(decision.day))
+            (decision.day, horizon, probability, self.material.timing(decision.day))
             for decision in self.decisions
             for horizon, probability in (decision.outlook or {}).items()
         ]
@@ -154,6 +157,8 @@ class ReplayRecord:
 
     def paths_table(self) -> pd.DataFrame:
         """It replays once more, since to keep every path would cost most backtests much memory."""
+        if not self.readings:
+            return table_of([], PATHS)
         replayed = self.material.replay(self.monitor)
         paths = {now.day: now.signals for _, now in replayed if now}
         lengths = [len(path.months) for path in paths.values()]
@@ -163,7 +168,7 @@ class ReplayRecord:
         table.insert(1, "period", to_days(months).astype(DAY))
         in_recession = table.pop("recession").to_numpy(int)
         table["phase"] = pd.Index(["expansion", "recession"])[in_recession]
-        table["timing"] = pd.Index(map(self._timing, paths)).repeat(lengths)
+        table["timing"] = pd.Index(map(self.material.timing, paths)).repeat(lengths)
         return table
 
     def scorecard_row(self) -> dict[str, object] | None:
@@ -173,8 +178,6 @@ class ReplayRecord:
         tally = Tally.of(judgements)
         dating_errors = [_dating_error(each) for each in judgements]
         missed = [each.kind for each in judgements if each.outcome == "missed"]
-        is_pseudo_on = self.material.snapshots.is_pseudo_on
-        days = (reading.day for reading in self.readings)
         row = tally._asdict() | vars(months)
         row |= {
             "missed_peaks": missed.count("peak"),
@@ -186,7 +189,7 @@ class ReplayRecord:
             "chronology": self.card.name,
             "first_as_of": self.readings[0].day,
             "last_as_of": self.readings[-1].day,
-            "timing": "pseudo" if any(map(is_pseudo_on, days)) else "replay",
+            "timing": self.material.timing(*(reading.day for reading in self.readings)),
             "expected_false_calls": self.card.expected_false_calls,
         }
         for score in self.card.outlook:
@@ -194,29 +197,29 @@ class ReplayRecord:
                 row |= {"outlook_auc": score.auc, "outlook_skill": score.skill}
         return row
 
-    def _timing(self, day: date) -> str:
-        return "pseudo" if self.material.snapshots.is_pseudo_on(day) else "replay"
-
     def _call_row(self, call: Call) -> dict[str, object]:
         return {
             "kind": call.kind,
             "called_on": call.called_on,
             "period": _day(call.period),
             "turn": _day(call.turn),
-            "timing": self._timing(call.called_on),
+            "timing": self.material.timing(call.called_on),
         }
 
     def _reading_row(self, decision: Decision) -> dict[str, object]:
         row: dict[str, object] = {
             "as_of": decision.day,
             "state": "failed" if decision.state == "crashed" else decision.state,
-            "timing": self._timing(decision.day),
+            "timing": self.material.timing(decision.day),
             "note": decision.note,
         }
         reading = decision.reading
         if reading:
             row |= reading._asdict() | {"period": _day(reading.period), "turn": _day(reading.turn)}
             row["phase"] = "recession" if reading.recession else "expansion"
+        elif decision.growth:
+            present = decision.growth.present
+            row |= {"period": first_day(present.period), "statistic": present.growth}
         return row
 
     def _turn_row(self, judgement: Judgement) -> dict[str, object]:

@@ -16,8 +16,10 @@ from turnpoint.core.reading import Reading
 from turnpoint.detectors.base import Detector
 from turnpoint.errors import ConfigError
 from turnpoint.pipeline.progress import progress_bar
+from turnpoint.replay.monitor import Monitor
 from turnpoint.research.dataset import Data, open_dataset
 from turnpoint.research.experiment import Experiment, Material, plain
+from turnpoint.research.nowcast_tables import NOWCAST_SUMMARY, NowcastRecord
 from turnpoint.research.result_tables import SCORECARD, ReplayRecord, check_gave_a_reading, table_of
 
 if TYPE_CHECKING:
@@ -27,6 +29,10 @@ Grid = Mapping[str, Iterable[Any]]
 
 KEYS_OF_CALLS = {"confirm", "hold", "lead_months"}
 """They bear on which calls the readings give, or on how those are judged, and on no reading."""
+OF_NOWCASTS = (
+    "Errors are against first releases, in points of growth, and a ratio is to the error of a "
+    "ten-year mean. Only ratio_with_pandemic counts 2020 and 2021."
+)
 MOST_SETTINGS = 10_000
 """Each is held in memory, and most cost a replay of their own."""
 
@@ -36,10 +42,12 @@ class Sweep(pd.DataFrame):  # type: ignore[misc]
 
     @property
     def chart(self) -> Figure:
-        """The delay at peaks and at troughs against the false calls, with a point for each row."""
+        """The delay of calls against the false ones; or a nowcast's errors in each setting."""
+        from turnpoint.research.nowcast_charts import errors_by_setting
         from turnpoint.research.sweep_chart import delay_against_false_calls
 
-        return delay_against_false_calls(self, self.attrs["keys"])
+        draw = delay_against_false_calls if "false_calls" in self else errors_by_setting
+        return draw(self, self.attrs["keys"])
 
 
 def sweep(
@@ -53,27 +61,47 @@ def sweep(
     The grid's keys and the `keywords` are any that `backtest` takes. Several grids are run one
     after another, so that each `detector` can have keys of its own. Settings that differ only in
     a method's `threshold_keys`, `confirm`, `hold` or `lead_months` cost one replay together.
+    A nowcast's scorecard is summed up in one row.
     """
     settings = _combinations(grid)
     rows: dict[int, dict[str, object] | None] = {}
     with open_dataset(data) as dataset, progress_bar("Sweeping") as progress:
         common = {"detector": detector, **keywords}
         experiments = [Experiment.of(dataset, common | setting) for setting in settings]
-        if any(each.monitor.rules.chronology.name is None for each in experiments):
-            raise ConfigError("chronology: a sweep scores each setting, so it needs one")
+        are_nowcasts = _are_nowcasts([each.monitor for each in experiments])
         numbered = dict(enumerate(experiments))
         for on_same_data in _grouped(numbered, _data_read):
             material = next(iter(on_same_data.values())).load(dataset)
             for alike in _grouped(on_same_data, _states_reached):
                 tick = partial(_show_progress, progress, len(rows), len(alike), len(settings))
                 records = _replayed_together(list(alike.values()), material, tick)
-                rows |= {n: each.scorecard_row() for n, each in zip(alike, records, strict=True)}
+                rows |= {n: _scores(each) for n, each in zip(alike, records, strict=True)}
     varied = pd.DataFrame(settings)
-    scores = table_of([rows[number] for number in numbered], SCORECARD)
+    columns = NOWCAST_SUMMARY if are_nowcasts else SCORECARD
+    scores = table_of([rows[number] for number in numbered], columns)
     # The scorecard has a column `chronology` of its own, which names each one.
     table = Sweep(varied.drop(columns="chronology", errors="ignore").join(scores))
     table.attrs["keys"] = list(varied.columns)
+    if are_nowcasts:
+        table.attrs["notes"] = [OF_NOWCASTS]
     return table
+
+
+def _are_nowcasts(monitors: Sequence[Monitor]) -> bool:
+    """It refuses monitors that cannot all be scored, and in one way."""
+    if all(monitor.is_nowcast for monitor in monitors):
+        return True
+    if any(monitor.is_nowcast for monitor in monitors):
+        raise ConfigError("grid: a nowcast has no calls to score, so give it a sweep of its own")
+    if any(monitor.rules.chronology.name is None for monitor in monitors):
+        raise ConfigError("chronology: a sweep scores each setting, so it needs one")
+    return False
+
+
+def _scores(record: ReplayRecord) -> dict[str, object] | None:
+    if record.monitor.is_nowcast:
+        return NowcastRecord.of(record).summary_row()
+    return record.scorecard_row()
 
 
 def _show_progress(

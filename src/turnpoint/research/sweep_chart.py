@@ -36,13 +36,18 @@ def delay_against_false_calls(table: pd.DataFrame, keys: Sequence[str]) -> Figur
     return figure
 
 
+def stated_keys(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[dict[str, str]]:
+    """Each row's setting as text, without the keys of other grids."""
+    for setting in table[list(keys)].to_dict("records"):
+        yield {key: _text(value) for key, value in setting.items() if pd.isna(value) is not True}
+
+
 def _lines(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[tuple[str, pd.DataFrame, str]]:
     """Each line's label, its rows, and the key along it."""
     lines: dict[tuple[str, str], list[int]] = {}
-    for position, setting in enumerate(table[list(keys)].to_dict("records")):
-        stated = {key: value for key, value in setting.items() if pd.isna(value) is not True}
+    for position, stated in enumerate(stated_keys(table, keys)):
         *others, along = stated or keys
-        label = ", ".join([*(f"{key} = {_text(stated[key])}" for key in others), f"by {along}"])
+        label = ", ".join([*(f"{key} = {stated[key]}" for key in others), f"by {along}"])
         lines.setdefault((label, along), []).append(position)
     for (label, along), positions in lines.items():
         yield label, table.iloc[positions], along
