@@ -42,8 +42,9 @@ def test_the_reference_of_commands_is_their_help():
 
 
 @pytest.fixture(scope="module")
-def replayed(us_vintages, tmp_path_factory):
+def replayed(us_vintages, data, tmp_path_factory):
     workspace = clone(us_vintages, tmp_path_factory.mktemp("docs") / "w")
+    workspace.import_files(data / "us/philadelphia/routputMvQd.xlsx", series="GDP")
     update(workspace, "run")
     return workspace
 
@@ -67,6 +68,7 @@ def test_every_us_monitor_finds_most_recessions_and_its_record_is_the_one_in_the
         assert found >= 4
         assert f"| `{monitor}` | {found} of {recessions} | {' | '.join(map(str, others))} |" in page
     assert rows(replayed, "SELECT DISTINCT target, state, phase FROM status ORDER BY ALL") == [
+        ("growth", "ready", None),
         ("recession", "ready", "expansion"),
         ("slowdown", "ready", "recession"),
     ]

@@ -143,9 +143,9 @@ def test_the_demo_replays_the_sample_as_pseudo_real_time(tmp_path):
     assert "turnpoint init us" in demo.stdout
     scores = command(tmp_path, "sql", "FROM scorecard", "--format", "csv", "--dir", "demo").stdout
     scorecard = pd.read_csv(io.StringIO(scores))
-    assert list(scorecard.monitor) == list(
-        load_config(Workspace.init("us", tmp_path).folder).monitors
-    )
+    monitors = load_config(Workspace.init("us", tmp_path).folder).monitors
+    assert list(scorecard.monitor) == [name for name in monitors if name != "nowcast"]
+    assert "nowcast puts GDP in 2026 Q3 at" in demo.stdout
     assert set(scorecard.timing) == {"pseudo"}
     assert "is pseudo real time" in (tmp_path / "demo/report.html").read_text("utf-8")
     assert (scorecard.found >= 4).all()

@@ -7,7 +7,7 @@ The window holds two refits, the peak of December 2007, and its announcement on 
 import pickle
 import tomllib
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from functools import cache, cached_property
 from importlib.resources import files
 
@@ -42,6 +42,8 @@ DATED = {
     "parameters": "fitted_on",
     "contributions": "as_of",
     "outlook": "as_of",
+    "nowcasts": "as_of",
+    "nowcast_moves": "as_of",
 }
 
 # Beside a monitor for each detector: inferred kinds, seasonal factors, dates read off a series,
@@ -249,6 +251,18 @@ def test_results_up_to_a_day_do_not_depend_on_anything_after_it(trial, name):
     assert rows(trial.baseline, query, name) == [("ready",)]
     assert rows_of(trial.corrupted, name, CUT) == rows_of(trial.baseline, name, CUT)
     assert rows_of(trial.corrupted, name) != rows_of(trial.baseline, name)
+
+
+@pytest.mark.parametrize("macro", ["activity_as_of", "gdp_as_of", "scorecard_nowcasts_as_of"])
+@for_each("trial", [trial.case() for trial in TRIALS if "nowcast" in trial.monitors])
+def test_a_past_day_s_gdp_and_record_are_not_touched_by_what_came_later(trial, macro):
+    query = f"FROM {macro}(?) SELECT COLUMNS(lambda c: c <> 'timing')"
+    then = rows(trial.baseline, query, CUT)
+    assert then
+    assert rows(trial.corrupted, query, CUT) == then
+    assert rows(trial.corrupted, query, END) != rows(trial.baseline, query, END)
+    before = CUT - timedelta(days=1)
+    assert rows(trial.with_late_vintage, query, before) == rows(trial.baseline, query, before)
 
 
 @every_trial

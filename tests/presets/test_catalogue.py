@@ -58,10 +58,13 @@ def test_several_areas_each_have_their_own_series_headline_and_chronology():
     assert [(each.name, each.rules.economy, each.rules.chronology.name) for each in headlines] == [
         ("JPN_consensus", "Japan", "japan"),
         ("JPN_slowdown", "Japan", "growth_cycle of JPN.GDP"),
+        ("JPN_nowcast", "Japan", None),
         ("ITA_consensus", "Italy", "bry_boschan of ITA.GDP"),
         ("ITA_slowdown", "Italy", "growth_cycle of ITA.GDP"),
+        ("ITA_nowcast", "Italy", None),
         ("THA_consensus", "Thailand", "bry_boschan of THA.GDP"),
         ("THA_slowdown", "Thailand", "growth_cycle of THA.GDP"),
+        ("THA_nowcast", "Thailand", None),
     ]
     for code in ("JPN", "ITA", "THA"):
         alone = config(code)
@@ -109,3 +112,10 @@ def test_markets_have_no_lag_and_surveys_none_where_they_come_out_in_their_month
     series = config(name).series
     lagged = ("SHARES", "SHORT_RATE", "USA.LONG_RATE", "BUSINESS", "CONSUMERS")
     assert [series[each].publication_lag for each in lagged] == [0, 0, 0, survey_lag, survey_lag]
+
+
+@pytest.mark.parametrize("name", ["us", "euro-area", "germany", "france", "SWE", "THA"])
+def test_every_preset_with_real_gdp_has_a_nowcast_on_the_headline_s_inputs(name):
+    monitors = config(name).monitors
+    assert monitors["nowcast"].detector.gdp == "GDP"
+    assert set(monitors["nowcast"].rules.inputs) == {"GDP", *monitors["consensus"].rules.inputs}

@@ -3,6 +3,7 @@
 import tomllib
 from datetime import date
 from importlib.resources import files
+from io import BytesIO
 
 import numpy as np
 import pandas as pd
@@ -62,7 +63,7 @@ def started(server, folder, preset, histories):
     for series_id, history in histories.items():
         publish(server, tables[series_id], history)
     workspace = Workspace.init(preset.split(), folder)
-    point_at(server, workspace, "bundesbank", "oecd", "sdmx", "insee", "fred-md")
+    point_at(server, workspace, "bundesbank", "oecd", "sdmx", "insee", "fred-md", "philadelphia")
     return workspace
 
 
@@ -113,10 +114,11 @@ def test_a_preset_runs_from_fetch_to_report_without_what_the_area_lacks(
     histories = {name: invented(name, seed) for seed, name in enumerate(names)}
     workspace = started(server, tmp_path, preset, histories)
     outcomes = workspace.sources()
-    assert list(outcomes["series_id"][outcomes["state"] != "ok"]) == lacking
+    assert set(outcomes["series_id"][outcomes["state"] != "ok"]) == set(lacking)
     summary = workspace.backfill(direct=True, start="2009-06-01")
     assert {name for (name,) in rows(workspace, "SELECT series_id FROM vintages")} == set(names)
-    assert [text.split(":")[0] for text in summary.notices if "left out" in text] == lacking
+    left_out = [text.split(":")[0] for text in summary.notices if "left out" in text]
+    assert sorted(left_out) == sorted(lacking)
     query = "SELECT state, phase FROM status WHERE monitor = 'consensus'"
     assert rows(workspace, query) == [("ready", "recession")]
     assert "two_quarters" in (tmp_path / "report.html").read_text("utf-8")
@@ -209,6 +211,13 @@ def test_the_leading_indicator_runs_from_fetch_to_report(server, tmp_path):
 def test_the_united_states_run_from_fetch_to_report(server, tmp_path):
     with (files("turnpoint.presets") / "us_sample.csv").open() as file:
         sample = pd.read_csv(file, index_col="period", parse_dates=True)["1985":]
+    gdp = sample.pop("GDP").dropna()[:"2014-07"]
+    columns = {
+        "DATE": [f"{p.year}:Q{p.quarter}" for p in gdp.index],
+        "ROUTPUT14M12": gdp.to_numpy(),
+    }
+    pd.DataFrame(columns | {"ROUTPUT15M1": gdp.to_numpy()}).to_excel(book := BytesIO(), index=False)
+    server.files["/philadelphia/routputMvQd.xlsx"] = book.getvalue()
     sample.index = [f"{period.month}/1/{period.year}" for period in sample.index]
     head = f"sasdate,{','.join(sample)}\nTransform:{',5' * len(sample.columns)}\n"
     ends = {"2014-12": "11/1/2014", "2015-01": "12/1/2014"}

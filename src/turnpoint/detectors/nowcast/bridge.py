@@ -61,7 +61,7 @@ def _deviations(terms: FloatArray, centre: FloatArray, bound: FloatArray) -> Flo
     return deviations
 
 
-class Sample(NamedTuple):
+class Quarters(NamedTuple):
     """The published quarters that a fit learns from."""
 
     rows: IntArray
@@ -72,7 +72,7 @@ class Sample(NamedTuple):
     @classmethod
     def of(
         cls, values: FloatArray, growth: FloatArray, indicators: Indicators, gdp: int
-    ) -> "Sample":
+    ) -> "Quarters":
         """`values` are the levels, and `growth` has a number for each quarter on their grid."""
         quarters = np.flatnonzero(~np.isnan(growth))[-QUARTERS_FITTED:]
         rows = QUARTER * quarters
@@ -90,7 +90,7 @@ class Regression:
     outlying, in GDP or in the inputs at large, has its weight divided by k².
     """
 
-    def __init__(self, sample: Sample, shrinkage: float, half_life: float) -> None:
+    def __init__(self, sample: Quarters, shrinkage: float, half_life: float) -> None:
         self._sample, self._shrinkage, self._half_life = sample, shrinkage, half_life
         count, inputs, _ = sample.terms.shape
         table = sample.terms.reshape(count, -1)

@@ -23,7 +23,14 @@ from turnpoint.core.periods import first_day
 from turnpoint.detectors.base import GrowthDetector, Parameters
 from turnpoint.detectors.nowcast.activity import monthly_growth, monthly_shares
 from turnpoint.detectors.nowcast.bands import Bands, chance_of_fall
-from turnpoint.detectors.nowcast.bridge import CHANGE, WINDOW, Bridge, Regression, Sample, terms_of
+from turnpoint.detectors.nowcast.bridge import (
+    CHANGE,
+    WINDOW,
+    Bridge,
+    Quarters,
+    Regression,
+    terms_of,
+)
 from turnpoint.detectors.nowcast.indicators import (
     KINDS,
     Indicators,
@@ -112,7 +119,7 @@ class Nowcast(GrowthDetector):
         # A quarter that is excluded in part spoils its own growth, and the next one's.
         is_lost = np.isnan(values[:, gdp].reshape(-1, QUARTER)[: len(growth)]).any(axis=1)
         growth[is_lost | np.append(True, is_lost[:-1])] = np.nan
-        sample = Sample.of(values, growth, indicators, gdp)
+        sample = Quarters.of(values, growth, indicators, gdp)
         self._check_history(len(sample.rows))
         regression = Regression(sample, self.shrinkage, self.half_life)
         bands = Bands.of(regression.past_errors(levels, indicators))
