@@ -17,9 +17,10 @@ from prefect.states import Scheduled
 from prefect.types.entrypoint import EntrypointType
 
 from turnpoint.archive.access import PRIVATE_FOLDER
-from turnpoint.commands.catching_up import missed_run
+from turnpoint.commands.catching_up import is_missed
 from turnpoint.config import Config, load_config
 from turnpoint.flows.backfill import backfill
+from turnpoint.flows.due_times import check_falls_due, last_due
 from turnpoint.flows.local_server import local_server
 from turnpoint.flows.monthly import monthly
 
@@ -29,7 +30,7 @@ SCHEDULER_LAG = timedelta(seconds=90)
 
 def serve_workspace(folder: Path, config: Config, port: int) -> None:
     schedule = config.schedule
-    schedule.check_falls_due(after=datetime.now(UTC))
+    check_falls_due(schedule, after=datetime.now(UTC))
     # By default SIGTERM skips all clean-up, and would leave the local server running.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with ExitStack() as stack:
@@ -45,8 +46,8 @@ def serve_workspace(folder: Path, config: Config, port: int) -> None:
         cron = Cron(schedule.cron, timezone=schedule.timezone)
         scheduled: Any = monthly.to_deployment(schedule=cron, **common)
         on_demand: Any = backfill.to_deployment(**common)
-        due = missed_run(folder, config, datetime.now(UTC) + SCHEDULER_LAG)
-        if due:
+        due = last_due(schedule, before=datetime.now(UTC) + SCHEDULER_LAG)
+        if due and is_missed(folder, config, due):
             _make_up(scheduled.apply(), due)
         serve(scheduled, on_demand, limit=1)
 
@@ -70,5 +71,5 @@ def deployment_name(folder: Path) -> str:
 def configured_schedule(workspace: str) -> dict[str, str]:
     """A step of deployments/prefect.yaml, which `prefect deploy` takes."""
     schedule = load_config(Path(workspace)).schedule
-    schedule.check_falls_due(after=datetime.now(UTC))
+    check_falls_due(schedule, after=datetime.now(UTC))
     return {"cron": schedule.cron, "timezone": schedule.timezone}

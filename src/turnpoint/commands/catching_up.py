@@ -10,17 +10,14 @@ from turnpoint.errors import ArchiveError
 from turnpoint.pipeline.notify.sending import is_any_owed
 
 
-def missed_run(folder: Path, config: Config, now: datetime) -> datetime | None:
-    """When it fell due. The archive decides, so a run made by hand counts too."""
-    due = config.schedule.last_due(now)
-    if due is None:
-        return None
+def is_missed(folder: Path, config: Config, due: datetime) -> bool:
+    """The archive decides, so a run made by hand counts too."""
     try:
         with reading(folder) as database:
             is_made = _has_run_since(database, due) and not is_any_owed(folder, config, database)
     except ArchiveError:
-        return due  # The run makes an archive that is absent, and reports one that is damaged.
-    return None if is_made else due
+        return True  # The run makes an archive that is absent, and reports one that is damaged.
+    return not is_made
 
 
 def _has_run_since(database: Database, due: datetime) -> bool:
