@@ -102,6 +102,9 @@ def print_rows(form: str, columns: Sequence[str], rows: Rows, title: str | None 
     if form == "table":
         print_table(columns, rows, title)
         return
+    # Redirected on Windows, it would be in the local code page, which spoils other letters.
+    if sys.platform == "win32" and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
     if title:
         print_remark(form, title)
     writers = {

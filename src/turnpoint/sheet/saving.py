@@ -43,11 +43,8 @@ def save_sheet(path: Path, rows: Mapping[str, Cells]) -> None:
     writers = {".xlsx": _write_workbook, ".csv": _write_csv}
     if path.suffix.lower() not in writers:
         raise ConfigError(f"output: end the name of {path} in .xlsx or .csv")
-    try:
-        with replacing(path) as file:
-            writers[path.suffix.lower()](file, rows)
-    except PermissionError:
-        raise ConfigError(f"output: {path} cannot be written; close it if it is open") from None
+    with replacing(path) as file:
+        writers[path.suffix.lower()](file, rows)
 
 
 def _write_csv(file: BinaryIO, rows: Mapping[str, Cells]) -> None:

@@ -20,7 +20,18 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         with draft.open("wb") as file:
             yield file
         if not is_device:
-            draft.replace(path)
+            _put_in_place(draft, path)
     finally:
         if not is_device:
             draft.unlink(missing_ok=True)
+
+
+def _put_in_place(draft: Path, path: Path) -> None:
+    try:
+        draft.replace(path)
+    except PermissionError:
+        # As Windows says of a file that Word, Excel or a PDF reader is showing.
+        raise ConfigError(
+            f"output: {path} is open in another program, or read-only: close it, or choose "
+            "another name"
+        ) from None
