@@ -1,3 +1,4 @@
+import gc
 import ipaddress
 import logging
 import os
@@ -35,6 +36,12 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.xdist_group(group))
     # The invariants go first: they take longest, and compile the kernels that the rest then load.
     items.sort(key=lambda item: item.path.stem != "test_invariants")
+
+
+def pytest_collection_finish():
+    """Looking for cycles among all that has been imported is time lost, as in a command."""
+    gc.freeze()
+    gc.set_threshold(100_000, 50, 100)
 
 
 @pytest.fixture(scope="session", autouse=True)
