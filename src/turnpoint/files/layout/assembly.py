@@ -23,16 +23,25 @@ from turnpoint.files.layout.side_by_side import repeats_of_the_period, shares, s
 from turnpoint.files.layout.table import NoTableError, PeriodTable
 from turnpoint.files.layout.words import plain
 
+BARE_HEADER_ROWS = 3
+"""A bare table has only its titles above the periods, or FRED-QD's two rows of codes as well."""
+DATE_TITLES = ("date", "sasdate", "observation date")
+"""Unlike `time` or `year`, these can be no series' name."""
+
 
 @dataclass(frozen=True)
 class Guidance:
-    """What the user has said about the layout, in the terms of the grid."""
+    """What the user has said about the layout, in the terms of the grid as it is now turned."""
 
-    header_row: int | None = None
-    keys: list[int] | None = None
-    """Columns; or rows of the header, in a grid that was turned."""
+    header_row: int = 0
+    """The rows above it are notes."""
+    key_columns: list[int] | None = None
+    id_rows: list[int] | None = None
+    """The rows of the header that make up the ids."""
     is_given: bool = False
-    """The periods were pointed out, so rows without one are left out rather than refused."""
+    """The periods were pointed out, so the table needs no names."""
+    may_be_bare: bool = False
+    """It may be a user's own table, in which a row with no period is a mistake and no total."""
 
 
 class Heading(NamedTuple):
@@ -52,14 +61,13 @@ def tables_on(grid: Grid, axis: PeriodAxis, guidance: Guidance) -> Iterator[Peri
     body = _body(grid, axis)
     contents = contents_of(grid, body)
     axes = side_by_side(grid, axis, contents, body)
-    keys = None if grid.is_turned else guidance.keys
 
     taken = {column for each in axes for column in each.columns}
     taken |= repeats_of_the_period(grid, axis, contents, body)
-    taken |= set(keys or ())
+    taken |= set(guidance.key_columns or ())
     heading = _heading(grid, axes, body, contents, taken, guidance)
 
-    is_bare = axis.first <= 3 and heading.row == 0 and not (grid.is_turned or guidance.is_given)
+    is_bare = guidance.may_be_bare and heading.row == 0 and axis.first <= BARE_HEADER_ROWS
     leave_out(grid, axis, heading.undated, is_bare and axis.title_row is not None)
 
     for own_axis, share in zip(axes, shares(grid, axes, contents), strict=True):
@@ -67,8 +75,7 @@ def tables_on(grid: Grid, axis: PeriodAxis, guidance: Guidance) -> Iterator[Peri
         if not names:
             continue
         others = [column for column in share if column not in taken and column not in names]
-        if grid.is_turned and not grid.is_rearranged:
-            others = [column for column in others if _is_attached(grid, own_axis, column, names)]
+        others = [column for column in others if not _is_note(grid, own_axis, column, names)]
         labels = [
             column
             for column in others
@@ -87,7 +94,7 @@ def tables_on(grid: Grid, axis: PeriodAxis, guidance: Guidance) -> Iterator[Peri
             names=names,
             labels=labels,
             dates=[column for column in others if contents[column] == "dates"],
-            keys=keys,
+            keys=guidance.key_columns,
             undated=[*heading.undated, *data.undated],
         )
 
@@ -104,14 +111,18 @@ def _heading(
     axis = axes[0]
     columns = _value_columns(grid, axis, contents, taken)
     lines = _header(grid, axes, columns, guidance)
-    _check_shift(grid, axis, lines, columns[0])
     stubs = [n for n in range(columns[0]) if contents[n] != "empty" or n in taken]
     names, used = name_columns(grid, body, lines, columns, start=max(stubs, default=-1) + 1)
+    if grid.is_turned:
+        names = _with_labels(grid, axis, names, guidance)
+    else:
+        _check_shift(grid, axis, lines, columns[0])
+        names = _with_titles(grid, axis, names, body, guidance)
     row = used[0].row if used else max(axis.first - 1, 0)
     return Heading(
         row=row,
         titles=titles_over(grid, axis, row),
-        names=_named(grid, axis, names, body, guidance),
+        names=names,
         undated=[line.row for line in lines if line not in used and _may_be_data(line, row)],
     )
 
@@ -130,10 +141,12 @@ def _value_columns(
     grid: Grid, axis: PeriodAxis, contents: list[ColumnContent], taken: set[int]
 ) -> list[int]:
     """With no figures anywhere, those whose titles or cells show that they were meant as such."""
-    first = max(axis.columns) + 1 if grid.is_turned else 0
-    free = [column for column in range(first, grid.width) if column not in taken]
+    free = [column for column in range(grid.width) if column not in taken]
     titles = titles_over(grid, axis, max(axis.first - 1, 0))
-    called_value = [n for n in free if plain(titles[n]) in words.VALUE_NAMES and not grid.is_turned]
+    called_value = [n for n in free if plain(titles[n]) in words.VALUE_NAMES]
+    if grid.is_turned:
+        # No table has figures above its header, and `Value` on a row may head the next ones.
+        free, called_value = [n for n in free if n > max(axis.columns)], []
     figures = sorted({*called_value, *(n for n in free if contents[n] == "figures")})
     cells = grid.row(axis.first)
     spoilt = [n for n in free if contents[n] == "words" and re.match(r"\W*\d", cells[n])]
@@ -142,7 +155,7 @@ def _value_columns(
         raise NoTableError(
             f"{grid.place(axis.first)}: found periods in {grid.column_name(axis.column)} but no "
             "column of values; add one",
-            [] if grid.is_turned else other_period_columns(grid, but=axis.columns),
+            other_period_columns(grid, but=axis.columns),
         )
     return figures or spoilt or blank
 
@@ -155,7 +168,7 @@ def other_period_columns(grid: Grid, but: Sequence[int] = ()) -> list[Cure]:
     return [
         PeriodAxis(column, 0).pointed_out(grid, "if the periods are there")
         for column in columns
-        if column not in but and 2 * grid.column(column, rows).where(is_period).sum() > len(rows)
+        if column not in but and grid.column(column, rows).where(is_period).sum() > len(rows) / 2
     ]
 
 
@@ -163,71 +176,80 @@ def _header(
     grid: Grid, axes: list[PeriodAxis], columns: list[int], guidance: Guidance
 ) -> list[HeaderLine]:
     lines = read_lines(grid, axes, columns)
-    if grid.is_turned and guidance.keys:
-        return [replace(line, role="id") for line in lines if line.row in guidance.keys]
-    if guidance.header_row is not None and not grid.is_turned:
-        return [line for line in lines if line.row >= guidance.header_row]
-    return lines
+    if guidance.id_rows:
+        return [replace(line, role="id") for line in lines if line.row in guidance.id_rows]
+    return [line for line in lines if line.row >= guidance.header_row]
 
 
-def _named(
-    grid: Grid, axis: PeriodAxis, names: dict[int, ColumnName], body: IntArray, guidance: Guidance
+def _with_labels(
+    grid: Grid, axis: PeriodAxis, names: dict[int, ColumnName], guidance: Guidance
 ) -> dict[int, ColumnName]:
-    """Without the columns that have no name, such as the row numbers of pandas and R."""
-    nameless = [column for column, name in names.items() if not name.id]
-    if len(names) == 1 and nameless:
-        # The name of a lone series may stand above the periods.
-        above = [grid.cell(row, axis.column) for row in range(axis.first)]
-        titles = [text for text in above if text and not is_figure(text)]
-        if grid.is_turned:
-            return {nameless[0]: ColumnName("value")}
-        if titles and axis.title_row is None:
-            return {nameless[0]: ColumnName(titles[0])}
-    if len(nameless) == len(names) and guidance.is_given:
-        return {n: ColumnName("value" if len(names) == 1 else grid.column_name(n)) for n in names}
-    if len(nameless) == len(names) and grid.is_turned:
+    """Where periods run across: the rows of figures that have a label."""
+    named = {column: name for column, name in names.items() if name.id}
+    if not named and (len(names) == 1 or guidance.is_given):
+        return _named_by_place(grid, list(names))
+    if not named:
         raise NoTableError(
             f"{grid.name}: found periods across {grid.column_name(axis.column)} but no labels to "
             "their left; add some",
             [axis.pointed_out(grid, "to name series by row")],
         )
-    if len(nameless) == len(names):
+    for column in names:
+        if column not in named:
+            notices.tell(f"{grid.name}: left out {grid.column_name(column)}, which has no label")
+    return named
+
+
+def _with_titles(
+    grid: Grid, axis: PeriodAxis, names: dict[int, ColumnName], body: IntArray, guidance: Guidance
+) -> dict[int, ColumnName]:
+    """Where periods run down: the columns that have a title, unlike pandas' row numbers."""
+    named = {column: name for column, name in names.items() if name.id}
+    if not named and len(names) == 1 and axis.title_row is None:
+        # The name of a lone series may stand above the periods.
+        above = [grid.cell(row, axis.column) for row in range(axis.first)]
+        if titles := [text for text in above if text and not is_figure(text)]:
+            return dict.fromkeys(names, ColumnName(titles[0]))
+    if not named and guidance.is_given:
+        return _named_by_place(grid, list(names))
+    if not named:
         raise NoTableError(
             f"{grid.name}: found no header above the periods that begin in "
             f"{grid.row_name(axis.first)}; add one such as date,PAYEMS",
             [axis.pointed_out(grid, "to do without")],
         )
-    named = {column: name for column, name in names.items() if name.id}
-    for column in nameless:
-        _leave_out_nameless(grid, axis, column, body, is_last=column > max(named))
+    for column in names:
+        if column not in named:
+            _leave_out_untitled(grid, axis, column, body, is_last=column > max(named))
     return named
 
 
-def _leave_out_nameless(
+def _named_by_place(grid: Grid, columns: list[int]) -> dict[int, ColumnName]:
+    return {n: ColumnName("value" if len(columns) == 1 else grid.column_name(n)) for n in columns}
+
+
+def _leave_out_untitled(
     grid: Grid, axis: PeriodAxis, column: int, body: IntArray, is_last: bool
 ) -> None:
     """In text, cells beyond the header show that a row was split where it should not be."""
     rows = body[figures_in(grid, [column], body)[0]]
-    if grid.is_turned:
-        notices.tell(f"{grid.name}: left out {grid.column_name(column)}, which has no label")
-    elif column < axis.column and all(map(str.isdecimal, grid.column(column, rows).texts)):
-        return
-    elif is_last and grid.delimiter is not None:
+    if column < axis.column and all(map(str.isdecimal, grid.column(column, rows).texts)):
+        return  # It numbers the rows.
+    if is_last and grid.delimiter is not None:
         raise grid.fault(
             rows[0],
             f"{quoted(grid.cell(rows[0], column))} stands in a column with no header; "
             "name the column, or quote numbers that hold commas",
         )
-    else:
-        notices.tell(f"{grid.name}: left out {grid.column_name(column)}, which has no header")
+    notices.tell(f"{grid.name}: left out {grid.column_name(column)}, which has no header")
 
 
 def _check_shift(grid: Grid, axis: PeriodAxis, lines: list[HeaderLine], first: int) -> None:
     """With the periods' title over the first figures, each series would take a wrong name."""
-    if axis.title_row is not None or grid.is_turned or first < axis.column:
+    if axis.title_row is not None or first < axis.column:
         return
     for line in lines:
-        is_moved = plain(line.cells[first]) in ("date", "sasdate", "observation date")
+        is_moved = plain(line.cells[first]) in DATE_TITLES
         if is_moved and not line.cells[axis.column]:
             raise grid.fault(line.row, "the header is shifted against its rows; mend it")
 
@@ -244,8 +266,10 @@ def _is_named_na(grid: Grid, column: int, header: list[str], body: IntArray) -> 
     return plain(header[column]) in words.SERIES_NAMES and grid.cell(body[0], column).isalpha()
 
 
-def _is_attached(grid: Grid, axis: PeriodAxis, column: int, values: dict[int, ColumnName]) -> bool:
-    """With periods across, a row far above them or among the figures is a note and no label."""
+def _is_note(grid: Grid, axis: PeriodAxis, column: int, values: dict[int, ColumnName]) -> bool:
+    """With periods across, a row of words far above them or among the figures is no label."""
+    if not grid.is_turned or grid.is_rearranged:
+        return False
     if column > axis.column:
-        return column < min(values, default=0)
-    return bool(grid.filled[column : axis.column, axis.first :].any(axis=1).all())
+        return column > min(values)
+    return not grid.filled[column : axis.column, axis.first :].any(axis=1).all()

@@ -16,7 +16,7 @@ from turnpoint.files.layout.assembly import Guidance, other_period_columns, tabl
 from turnpoint.files.layout.axis import TITLE_ROWS, WINDOW, PeriodAxis
 from turnpoint.files.layout.columns import find_column
 from turnpoint.files.layout.joining import counted_unit
-from turnpoint.files.layout.reshaping import blocks, by_month, with_parted_titles
+from turnpoint.files.layout.reshaping import Section, by_month, sections, with_parted_titles
 from turnpoint.files.layout.search import axis_in, find_axis, period_titles
 from turnpoint.files.layout.table import NoTableError, PeriodTable
 from turnpoint.files.options import ReadOptions
@@ -37,16 +37,22 @@ def find_tables(
         axis = _given_axis(grid, options.period_column, header_row)
     else:
         grid, axis = _oriented(grid, header_row)
-    if grid.is_turned and not is_selective:
-        limits.check_series(grid.name, grid.width)
     is_given = bool(options.period_column or options.header_row)
-    for section, block, own in blocks(grid, axis):
-        guidance = Guidance(header_row if block is grid else None, keys, is_given)
-        if melted := by_month(block, own, keys):
-            block, own = melted
-            guidance = Guidance(0, None, is_given)
-        for table in tables_on(block, own, guidance):
-            yield replace(table, section=section)
+    if grid.is_turned:
+        if not is_selective:
+            limits.check_series(grid.name, grid.width)
+        # The user's key columns are now rows, and tables one under another stand side by side.
+        of_page, parts = Guidance(id_rows=keys, is_given=is_given), [Section("", grid, axis)]
+    else:
+        of_page = Guidance(header_row or 0, keys, is_given=is_given, may_be_bare=not is_given)
+        parts = list(sections(grid, axis))
+    for heading, part, own in parts:
+        guidance = of_page if part is grid else replace(of_page, header_row=0)
+        if melted := by_month(part, own, guidance.key_columns):
+            part, own = melted
+            guidance = replace(guidance, header_row=0, key_columns=None, id_rows=None)
+        for table in tables_on(part, own, guidance):
+            yield replace(table, section=heading)
 
 
 def _key_columns(grid: Grid, options: ReadOptions, header_row: int | None) -> list[int] | None:

@@ -13,6 +13,8 @@ from turnpoint.files.layout import words
 
 ANNUAL_CODES = ("m13", "q05", "s03")
 """The BLS numbers a year's average after its last part."""
+CLEAR_SHARE = 0.7
+"""The share of a column's cells or steps that must agree. The rest may be totals, notes or gaps."""
 SERIAL = r"-?\d{1,5}"
 COUNT = re.compile(r"0?([1-9]|1[0-2])(?:\.0*|\.?[º°ª])?")
 PACKED_PERIODS = {
@@ -79,7 +81,7 @@ def unpacked(cells: Coded) -> Coded:
             continue
         stamps = [parse_stamp(text) for text in plain.values()]
         steps = np.abs(np.diff([stamp.month for stamp in stamps]))
-        if (steps == stamps[0].length).mean() >= 0.7:
+        if (steps == stamps[0].length).mean() >= CLEAR_SHARE:
             return Coded([plain.get(text, text) for text in cells.texts], cells.codes)
     return cells
 
