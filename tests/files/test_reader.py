@@ -107,3 +107,14 @@ def test_a_folder_is_read_without_the_series_sheet_that_lies_in_it(tmp_path):
         book.create_sheet("turnpoint").sheet_state = state
         book.save(tmp_path / f"{name}.xlsx")
     assert list(summary(read_paths([tmp_path]))) == [("A", None)]
+
+
+def test_a_format_that_is_not_read_is_named_alone_or_in_a_folder(tmp_path, caplog):
+    (tmp_path / "desk.wf1").write_bytes(b"New MicroTSP Workfile\0\0")
+    (tmp_path / "renamed").write_bytes(b"New MicroTSP Workfile\0\0")
+    for path in (tmp_path / "renamed", tmp_path):
+        with pytest.raises(DataError, match="is an EViews workfile, which is not read; in EViews"):
+            list(read_paths([path]))
+    (tmp_path / "x.csv").write_text("date,X\n2020-01,1\n", "utf-8")
+    assert list(summary(read_paths([tmp_path]))) == [("X", None)]
+    assert "desk.wf1: is an EViews workfile" in caplog.text

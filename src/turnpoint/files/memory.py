@@ -4,6 +4,9 @@ import re
 from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
+from typing import Literal
+
+from pydantic import Field
 
 from turnpoint.core.validation import Settings
 from turnpoint.core.vintage import Vintage
@@ -28,6 +31,25 @@ DATES_IN_NAMES = [
 """In the order in which they are sought. `@` stands for a month's name."""
 
 
+class Side(Settings):
+    """The lines of a block that are its periods, from the oldest; or those that are its series."""
+
+    start: int
+    step: int
+    length: int
+    first_label: str
+    label_beyond: str | None
+    """Of the line on which figures went on after its last, if any did."""
+
+
+class Landmarks(Settings):
+    """By which a block of figures is found again, when lines have been added to it or before it."""
+
+    periods_run: Literal["down", "across"]
+    periods: Side
+    series: Side
+
+
 class Reading(Settings):
     """One way in which a file was read."""
 
@@ -35,6 +57,8 @@ class Reading(Settings):
     found: frozenset[str]
     """The series that it took, by the file's own names for them."""
     stored_as: frozenset[str]
+    blocks: dict[str, Landmarks] = Field(default_factory=dict)
+    """If the flags point out a block: by the undated name of the file, or of each packed in it."""
 
     def replaces(self, earlier: "Reading") -> bool:
         """Otherwise both stand, as when they take different sheets of one workbook."""

@@ -2,12 +2,14 @@
 
 import re
 from datetime import date
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from turnpoint.core.periods import parse_day
 from turnpoint.core.validation import Settings
+
+CELLS = re.compile(r"([A-Z]{1,3})([1-9]\d{0,6}):(?=.)([A-Z]{1,3})?([1-9]\d{0,6})?")
 
 
 class ReadOptions(Settings):
@@ -38,12 +40,34 @@ class ReadOptions(Settings):
 
     @property
     def gives_layout(self) -> bool:
-        return any((self.header_row, self.period_column, self.key_columns))
+        return any((self.header_row, self.period_column, self.key_columns, self.points_out_block))
 
-    @field_validator("period_column", mode="before")
+    @property
+    def points_out_block(self) -> bool:
+        """No table is then sought: a block of figures is read as the user says."""
+        return any((self.cells, self.first_period, self.periods_run))
+
+    @model_validator(mode="after")
+    def _says_one_thing(self) -> Self:
+        if self.points_out_block and (self.header_row or self.period_column):
+            raise ValueError(
+                "cells, first_period and periods_run take the place of header_row and "
+                "period_column: give one kind or the other"
+            )
+        return self
+
+    @field_validator("cells")
     @classmethod
-    def _number_as_text(cls, column: object) -> object:
-        return str(column) if type(column) is int else column
+    def _as_a_range(cls, cells: str | None) -> str | None:
+        plain = cells and re.sub(r"[$\s]", "", cells).upper()
+        if plain is not None and not CELLS.fullmatch(plain):
+            raise ValueError(f"{cells!r} is no range of cells; write it like B10:Y14")
+        return plain
+
+    @field_validator("period_column", "first_period", mode="before")
+    @classmethod
+    def _number_as_text(cls, given: object) -> object:
+        return str(given) if type(given) is int else given
 
     @field_validator("key_columns", mode="before")
     @classmethod

@@ -11,7 +11,7 @@ from turnpoint.core.vintage import Vintage
 from turnpoint.errors import DataError
 from turnpoint.files import notices
 from turnpoint.files.cells.grid import Grid, listed
-from turnpoint.files.decode import containers
+from turnpoint.files.decode import containers, unread
 from turnpoint.files.memory import FileMemory, FileRecord, Reading
 from turnpoint.files.options import ReadFlags, ReadOptions
 from turnpoint.files.recognition import EmptyReplyError, found_in, grids_in
@@ -155,7 +155,7 @@ class _FileReader:
     def _as_told(
         self, file: Path, record: FileRecord, faults: list[DataError] | None
     ) -> Iterator[MemberVintages]:
-        self.selection.begin_file(record.sheets_left_out)
+        self.selection.begin_file(record.sheets_left_out, {})
         earlier_faults = len(self.faults)
         yield from _read_file(file, self.selection, faults)
         has_failed = len(self.faults) > earlier_faults and not self.selection.taken
@@ -172,7 +172,7 @@ class _FileReader:
             selection = Selection(
                 flags.options, flags.series, self.selection.vintage, flags.only or None
             )
-            selection.begin_file(record.sheets_left_out)
+            selection.begin_file(record.sheets_left_out, before.blocks)
             try:
                 with notices.withheld() as withheld:
                     own = [
@@ -180,14 +180,14 @@ class _FileReader:
                         for member in _read_file(file, selection, faults)
                     ]
             except DataError as error:
-                if self._reads_without_flags(file):
+                if not flags.points_out_block and self._reads_without_flags(file):
                     notices.tell(f"{file}: did not use the remembered {flags}: {error}")
                     return None
                 raise DataError(
                     f"{error} (read with the remembered {flags}; {TO_FORGET})"
                 ) from None
             reading = _reading(flags, selection)
-            if before.found and before.found.isdisjoint(reading.found):
+            if before.found and before.found.isdisjoint(reading.found) and not reading.blocks:
                 notices.tell(f"{file}: did not use the remembered {flags}, as its series are gone")
                 continue
             notices.tell_all([f"{file}: read with the remembered {flags}; {TO_FORGET}", *withheld])
@@ -214,6 +214,7 @@ def _reading(flags: ReadFlags, selection: Selection) -> Reading:
         flags=flags,
         found=frozenset(own for own, _ in selection.taken),
         stored_as=frozenset(series_id for _, series_id in selection.taken),
+        blocks=selection.request.blocks,
     )
 
 
@@ -265,6 +266,11 @@ def _files(paths: Sequence[Path]) -> list[Path]:
     for path in paths:
         # Windows' shells leave a pattern for the program to expand.
         inside = containers.matching(str(path), Path())
+        others = sorted(path.rglob("*")) if path.is_dir() else []
+        unread_files = [refusal for other in others if (refusal := unread.refusal(str(other)))]
+        if unread_files and not inside:
+            raise DataError(unread_files[0])
+        notices.tell_all(f"passed over {each}" for each in unread_files)
         if not inside and not path.exists():
             raise DataError(f"{path}: no such file or folder")
         if not inside:

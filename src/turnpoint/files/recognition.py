@@ -8,8 +8,8 @@ from io import BytesIO
 from turnpoint.core.vintage import Vintage
 from turnpoint.errors import DataError
 from turnpoint.files.cells.grid import Grid
-from turnpoint.files.cures import OtherLayoutError, works
-from turnpoint.files.decode import markup, pc_axis, text
+from turnpoint.files.cures import AmbiguityError, OtherLayoutError, works
+from turnpoint.files.decode import markup, pc_axis, text, unread
 from turnpoint.files.decode.containers import Member, is_workbook, stem
 from turnpoint.files.decode.workbooks import workbook_grids
 from turnpoint.files.layout.names import SEPARATOR
@@ -22,6 +22,7 @@ from turnpoint.files.tables.request import ReadRequest
 from turnpoint.files.tables.sheets import read_workbook
 
 STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00")
+DECIMAL_COMMA = re.compile(r"-?\d+(\.\d{3})*,\d+")
 
 
 class EmptyReplyError(DataError):
@@ -34,6 +35,7 @@ def read_member(file: Member, options: ReadOptions, only: Collection[str] | None
 
 def found_in(file: Member, request: ReadRequest) -> Iterable[Found]:
     name, content = file.name, file.content
+    _check_format(file)
     request = replace(request, stem=stem(name))
     if content.startswith(b"PAR1") or STATA.match(content):
         found = _read_typed(name, content, request)
@@ -52,11 +54,17 @@ def found_in(file: Member, request: ReadRequest) -> Iterable[Found]:
 def grids_in(file: Member, encoding: str | None) -> dict[str, Grid]:
     """By sheet, or under "" in a file that has none. No table is sought in them."""
     name, content = file.name, file.content
+    _check_format(file)
     if content.startswith(b"PAR1") or STATA.match(content):
         return {"": _typed_grid(name, content)[0]}
     if is_workbook(content):
         return dict(workbook_grids(name, content))
     return {"": _text_grid(name, text.decode(name, content, encoding)[0])}
+
+
+def _check_format(file: Member) -> None:
+    if refusal := unread.refusal(file.name, file.content):
+        raise DataError(refusal)
 
 
 def _hint(options: ReadOptions) -> str:
@@ -121,7 +129,21 @@ def _read_text(name: str, decoded: str, request: ReadRequest) -> list[Found]:
     if reply is not None:
         request.met.update(vintage.series_id for vintage in reply)
         return [Found(each, name) for each in reply if request.wants(each.series_id)]
+    if request.options.points_out_block and _is_one_column(name, decoded, request.options):
+        return read_page(name, text.split(name, decoded, ";"), request)
     return read_page(name, _text_grid(name, decoded), request)
+
+
+def _is_one_column(name: str, decoded: str, options: ReadOptions) -> bool:
+    """With no periods beside them, `100,5` and `101,2` may as well be two columns."""
+    with_commas = [line.strip() for line in decoded[: text.SAMPLE].splitlines() if "," in line]
+    if not with_commas or not all(map(DECIMAL_COMMA.fullmatch, with_commas[:-1] or with_commas)):
+        return False
+    if options.decimal is None:
+        raise AmbiguityError(
+            f"{name}: {with_commas[0]} may be one figure or two; say --decimal , or --decimal ."
+        )
+    return options.decimal == ","
 
 
 def _text_grid(name: str, decoded: str) -> Grid:
@@ -133,7 +155,10 @@ def _text_grid(name: str, decoded: str) -> Grid:
     if grid is not None:
         return grid
     if decoded[:1000].lstrip().lower().startswith(("<!doctype", "<html", "<?xml", "{", "[{")):
-        raise DataError(f"{name}: is a web page or a message, not a table; download it as CSV")
+        raise DataError(
+            f"{name}: is a web page or a message, or data in a JSON or XML format that is not "
+            f"read; download it as CSV, or {unread.FRAME_ROUTE}"
+        )
     return text.split(name, decoded)
 
 

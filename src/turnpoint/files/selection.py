@@ -1,6 +1,6 @@
 """Applies `--series`, `--vintage` and `--only` to what the files of one import hold."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from difflib import get_close_matches
@@ -11,6 +11,7 @@ from turnpoint.errors import ConfigError, DataError
 from turnpoint.files import notices
 from turnpoint.files.cells.grid import listed
 from turnpoint.files.decode import containers
+from turnpoint.files.memory import Landmarks
 from turnpoint.files.options import ReadOptions
 from turnpoint.files.tables.histories import UNNAMED, Found
 from turnpoint.files.tables.request import ReadRequest
@@ -28,7 +29,8 @@ class Selection:
         # `only` picks among the files' own ids, and `series` then renames the one picked.
         self.only = None if only is None or series in only else set(only)
         wanted = None if self.only is None else {*self.only, UNNAMED}
-        self.request = ReadRequest(options, wanted, vintage)
+        is_one_series = series is not None and self.only is None
+        self.request = ReadRequest(options, wanted, vintage, is_one_series=is_one_series)
         self.renamed: set[str] = set()
         self.matched: set[str] = set()
         self.taken: set[tuple[str, str]] = set()
@@ -36,8 +38,10 @@ class Selection:
         self.spellings: dict[str, str] = {}
         self.warned: set[tuple[str, str]] = set()
 
-    def begin_file(self, sheets_left_out: Collection[str]) -> None:
-        self.request = replace(self.request, sheets_left_out=sheets_left_out)
+    def begin_file(self, sheets_left_out: Collection[str], blocks: Mapping[str, Landmarks]) -> None:
+        self.request = replace(
+            self.request, sheets_left_out=sheets_left_out, blocks_before=blocks, blocks={}
+        )
         self.taken = set()
 
     def of(self, name: str, found: Iterable[Found]) -> Iterator[Vintage]:

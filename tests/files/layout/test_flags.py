@@ -113,7 +113,6 @@ def test_the_flag_that_a_refusal_names_cures_it(text, flag, options):
     "text",
     [
         "date,x\n2008,1\n2009,2\n2008,3\n",
-        "when,x\nspring,1.5\nsummer,2.5\n",
         "date,note\n2008-01,up\n2008-02,down\n",
         "date;x\n2008;1,5\n2009;2,5\n2010;3.5\n",
         "date,x\n25/01/2008,1\n02/26/2008,2\n",

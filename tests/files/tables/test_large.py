@@ -3,6 +3,7 @@
 import gzip
 
 import pytest
+from babel.dates import get_month_names
 
 from support.files import read, summary
 from turnpoint.errors import DataError
@@ -55,3 +56,10 @@ def test_a_fault_in_a_later_piece_is_named_by_its_row_in_the_file(in_pieces, row
 def test_a_large_wide_table_is_read_whole(in_pieces):
     text = "date,x\n" + "".join(f"{year},1\n" for year in range(1950, 2000))
     assert len(summary(read_paths([in_pieces(text)]))["x", None]) == 50
+
+
+def test_a_table_in_pieces_is_checked_for_sense_like_any_other(in_pieces):
+    months = get_month_names(locale="cy").values()
+    rows = [f"{month},{year},{year % 7}.5\n" for month in months for year in range(2001, 2009)]
+    with pytest.raises(DataError, match="would be yearly series, but are named like months"):
+        list(read_paths([in_pieces("series_id,date,value\n" + "".join(rows))]))

@@ -83,7 +83,7 @@ def test_twelve_countries_by_year_are_twelve_series():
     [
         ("2020-12", "row 38: '2020-12 §' is not a period.* --period-column A to leave out"),
         ("2018-01", "row 3: '2018-01 §' is not a period"),
-        ("2019-05", "row 19: '2019-05 §' is not a period.* 2019-05 would be lost$"),
+        ("2019-05", "row 19: '2019-05 §' is not a period.* 2019-05 would be lost\\. Or"),
     ],
 )
 def test_a_row_of_data_is_never_left_out_for_its_spelling(period, cause):
@@ -136,7 +136,7 @@ def test_a_rolling_year_is_not_dated_by_its_first_month():
     text = "von,bis,x\n" + "".join(
         f"2019-{month + 1:02}-01,2020-{month:02}-28,{month}.5\n" for month in range(1, 6)
     )
-    with pytest.raises(DataError, match=r"cover 12 months.* --period-column B$"):
+    with pytest.raises(DataError, match=r"cover 12 months.* --period-column B\. Or"):
         read(text)
     assert read(text, period_column="B")["x", None]["2020-01"] == 1.5
 
@@ -172,3 +172,43 @@ def test_four_titles_are_no_quarters_if_a_fifth_follows():
 def test_a_mistyped_first_figure_does_not_become_the_name_of_its_series():
     with pytest.raises(DataError, match=r"row 2: 'about 101\.5' is not a number"):
         read(monthly(header="when,x").replace("101.5", "about 101.5"))
+
+
+def test_weeks_beside_their_month_are_no_vintages_and_a_flag_makes_them_the_periods():
+    days = [(1, day) for day in (3, 10, 17, 24, 31)] + [(2, day) for day in (7, 14, 21, 28)]
+    table = "month,week,Shares,Jobs\n" + "".join(
+        f"2003-{month:02},2003-{month:02}-{day:02},{day},{50 + month if day > 27 else ''}\n"
+        for month, day in days
+    )
+    with pytest.raises(DataError, match="say --period-column B"):
+        read(table, aggregate="mean")
+    assert read(table, aggregate="mean", period_column="B") == {
+        ("Shares", None): {"2003-01": 17, "2003-02": 17.5},
+        ("Jobs", None): {"2003-01": 51, "2003-02": 52},
+    }
+
+
+def test_a_capital_glued_to_a_month_is_a_mark():
+    table = "Concepto,2021,,2022,\n,Noviembre,Diciembre,EneroP,FebreroR\nEmpleo,1,2,3,4\n"
+    assert list(read(table)["Empleo", None]) == ["2021-11", "2021-12", "2022-01", "2022-02"]
+
+
+def test_codes_that_spell_months_years_apart_are_no_vintages():
+    assert list(read("date,OUT10,OUT20\n2000-01,1,2\n")) == [("OUT10", None), ("OUT20", None)]
+
+
+def test_a_table_above_the_periods_is_not_dropped_in_silence(caplog):
+    read("t,?,??\nA,1.5,2\nB,3.5,4\nt,2020Q1,2020Q2\nA,5,6\n")
+    assert "left out row 2, row 3, above the periods; see --cells" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("notes", "cause"),
+    [
+        ("Last updated: 17 Germinal 2022\n", "which is not clearly one day"),
+        ("Published: 2022-03-01\nLast updated: 2022-03-17\n", "gives '2022-03-01', '2022-03-17'"),
+    ],
+)
+def test_a_release_day_that_is_not_used_is_noticed(caplog, notes, cause):
+    assert list(read(f"{notes}date,X\n2022-01,1\n")) == [("X", None)]
+    assert cause in caplog.text

@@ -72,6 +72,8 @@ class Grid:
     """Its rows are the columns of the file."""
     origins: IntArray | None = field(default=None, compare=False)
     """Where each row was, if they have been rearranged."""
+    released: str = ""
+    """The day of release, in a format that states it apart from the cells."""
 
     @property
     def height(self) -> int:
@@ -114,7 +116,12 @@ class Grid:
         """With rows and columns exchanged, from the first `height` rows."""
         rows = np.arange(min(self.height, height or self.height))
         cells = self.cells.take(np.add.outer(rows, np.arange(self.width) * self.height).ravel())
-        return Grid(self.name, cells, len(rows), self.delimiter, is_turned=True)
+        return Grid(self.name, cells, len(rows), self.delimiter, is_turned=not self.is_turned)
+
+    @cached_property
+    def transposed(self) -> "Grid":
+        """The whole of it turned, which is done once."""
+        return self.turned()
 
     def part(self, rows: IntArray) -> "Grid":
         return replace(

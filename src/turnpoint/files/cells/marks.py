@@ -27,6 +27,8 @@ AROUND_FIGURE = re.compile(
     r"|(?:(?<=\d{3})|(?<=[.,]\d)|(?<=[.,]\d\d))[acdf]$"
 )
 """No letter that could be a multiple, as in `3.8m` or `3.8b`."""
+GLUED_STATUS = re.compile(r"(?<=[a-z]{2})[PRE]\b")
+"""`EneroP`, as a spreadsheet flattens a raised letter. Only its case sets it apart."""
 FOOTNOTE_AFTER_DECIMALS = re.compile(r"^([^(]*[.,]\d+)\d\)$")
 """`103,15²⁾` as a spreadsheet flattens it: the bracket was never opened."""
 MISSING = re.compile(
@@ -52,7 +54,7 @@ def simplify(text: str) -> str:
 @lru_cache(maxsize=16_384)
 def bare_period(text: str) -> str:
     """Simplified, and without its footnotes: `2019/01 /p1` is `2019/01`."""
-    return AROUND_PERIOD.sub("", simplify(text))
+    return AROUND_PERIOD.sub("", simplify(GLUED_STATUS.sub("", text)))
 
 
 def bare_figure(text: str) -> str:

@@ -156,8 +156,13 @@ def _stamp(year: int, month: int, day: int | None = None, length: int = 1) -> St
     return Stamp(month_number(year, month), day or 0, length)
 
 
+def may_be_a_code(text: str) -> bool:
+    """As PRO10 or BAL_20 is, though OUT10 is also October 2010 in Portuguese."""
+    return re.fullmatch(r"[a-z]+_?\d\d", text, re.I) is not None
+
+
 def _spelled_out(plain: str) -> Stamp | None:
-    may_be_an_id = re.fullmatch(r"[a-z]+_?\d\d", plain) is not None  # As PRO10 or BAL_20 is.
+    may_be_an_id = may_be_a_code(plain)
     for spelling in SPELLINGS:
         match = spelling.fullmatch(plain)
         if not match:

@@ -17,6 +17,7 @@ from pathlib import Path, PurePosixPath
 from turnpoint.errors import DataError
 from turnpoint.files import limits
 from turnpoint.files.cells.marks import simplify
+from turnpoint.files.decode import unread
 
 DATA_SUFFIXES = re.compile(
     r"(\.(csv|tsv|tab|txt|xls[xmb]?|ods|parquet|pq|dta|px|json|xml|zip|tar|tgz|gz|xz|bz2))+$",
@@ -156,6 +157,8 @@ class _Unpacker:
     def _inside(self, file: Member) -> Iterable[Member] | None:
         start, stream = file.content[:10], BytesIO(file.content)
         if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+            if refusal := unread.refusal(file.name):  # gretl packs its binary files so.
+                raise DataError(refusal)
             archive = zipfile.ZipFile(stream)
             if not is_workbook(file.content):
                 return self._zip(file.name, archive)

@@ -45,4 +45,14 @@ def cube_grid(name: str, text: str) -> Grid:
         for labels, figure in zip(product(*members), figures, strict=True)
     ]
     header = [*given, *dimensions, "value"]
-    return Grid(name, *from_rows(name, [header, *rows]), ",", has_header=True)
+    return Grid(
+        name, *from_rows(name, [header, *rows]), ",", has_header=True, released=_updated(keywords)
+    )
+
+
+def _updated(keywords: dict[str, list[str]]) -> str:
+    """The last day on which any of its contents was, which it writes like `20220317 08:30`."""
+    stamps = [
+        text for key, texts in keywords.items() if key.startswith("LAST-UPDATED") for text in texts
+    ]
+    return re.sub(r"^(\d{4})(\d\d)(\d\d)\b.*", r"\1-\2-\3", max(stamps, default=""))

@@ -9,7 +9,7 @@ import numpy as np
 
 from turnpoint.core.arrays import IntArray
 from turnpoint.files import notices
-from turnpoint.files.cells.grid import Grid, quoted
+from turnpoint.files.cells.grid import Grid, listed, quoted
 from turnpoint.files.cells.numbers import figures_in, is_figure
 from turnpoint.files.cells.periods import is_period
 from turnpoint.files.cures import Cure
@@ -19,6 +19,7 @@ from turnpoint.files.layout.columns import ColumnContent, contents_of
 from turnpoint.files.layout.header import HeaderLine, read_lines
 from turnpoint.files.layout.names import ColumnName, name_columns
 from turnpoint.files.layout.rows import check_short_rows, data_rows, leave_out
+from turnpoint.files.layout.search import are_codes
 from turnpoint.files.layout.side_by_side import repeats_of_the_period, shares, side_by_side
 from turnpoint.files.layout.table import NoTableError, PeriodTable
 from turnpoint.files.layout.words import plain
@@ -83,7 +84,7 @@ def tables_on(grid: Grid, axis: PeriodAxis, guidance: Guidance) -> Iterator[Peri
         ]
         data = data_rows(grid, own_axis, heading.titles, list(names), has_labels=bool(labels))
         leave_out(grid, own_axis, data.undated, is_bare)
-        check_short_rows(grid, heading.titles, data.rows)
+        check_short_rows(grid, sum(map(bool, heading.titles)), data.rows)
         yield PeriodTable(
             grid=grid,
             axis=own_axis,
@@ -145,7 +146,10 @@ def _value_columns(
     titles = titles_over(grid, axis, max(axis.first - 1, 0))
     called_value = [n for n in free if plain(titles[n]) in words.VALUE_NAMES]
     if grid.is_turned:
-        # No table has figures above its header, and `Value` on a row may head the next ones.
+        # Figures above the header are another table's, and a row `Value` may head the next ones.
+        above = [grid.column_name(n) for n in free if n < axis.column and contents[n] == "figures"]
+        if len(above) > 1:  # One alone numbers the columns.
+            notices.tell(f"{grid.name}: left out {listed(above)}, above the periods; see --cells")
         free, called_value = [n for n in free if n > max(axis.columns)], []
     figures = sorted({*called_value, *(n for n in free if contents[n] == "figures")})
     cells = grid.row(axis.first)
@@ -165,10 +169,16 @@ def other_period_columns(grid: Grid, but: Sequence[int] = ()) -> list[Cure]:
     rows = np.arange(grid.height)[-WINDOW:]
     columns = range(min(grid.width, WINDOW))
     rows = rows[figures_in(grid, columns, rows).any(axis=0)]
+
+    def holds_periods(column: int) -> bool:
+        cells = grid.column(column, rows)
+        periods = list(filter(is_period, cells.texts))
+        return cells.where(is_period).sum() > len(rows) / 2 and not are_codes(periods)
+
     return [
         PeriodAxis(column, 0).pointed_out(grid, "if the periods are there")
         for column in columns
-        if column not in but and grid.column(column, rows).where(is_period).sum() > len(rows) / 2
+        if column not in but and holds_periods(column)
     ]
 
 

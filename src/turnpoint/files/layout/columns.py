@@ -1,6 +1,7 @@
 """Tells columns of figures from those of words and dates, and finds those that the user names."""
 
 import re
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
@@ -11,6 +12,7 @@ from turnpoint.files.cells.grid import Grid, column_number, listed
 from turnpoint.files.cells.numbers import figures_in, is_figure, is_missing
 from turnpoint.files.layout.axis import TITLE_ROWS, is_spelled
 from turnpoint.files.layout.words import plain
+from turnpoint.files.options import ReadOptions
 
 ColumnContent = Literal["figures", "dates", "words", "empty"]
 
@@ -54,7 +56,28 @@ def _content(grid: Grid, column: int, rows: IntArray) -> ColumnContent:
     return max(votes, key=lambda kind: votes[kind])
 
 
-def find_column(grid: Grid, name: str, flag: str, header_row: int | None) -> int:
+def key_columns(grid: Grid, options: ReadOptions, header_row: int | None) -> list[int] | None:
+    if options.key_columns is None:
+        return None
+    if options.key_columns == ("none",):
+        return []
+    return find_columns(grid, options.key_columns, "--key-columns", header_row)
+
+
+def find_columns(grid: Grid, names: Sequence[str], flag: str, header_row: int | None) -> list[int]:
+    """Commas part several names, unless a title holds them."""
+    columns = []
+    for name in names:
+        try:
+            columns.append(_find_column(grid, name, flag, header_row))
+        except DataError:
+            if "," not in name:
+                raise
+            columns += [_find_column(grid, part, flag, header_row) for part in name.split(",")]
+    return columns
+
+
+def _find_column(grid: Grid, name: str, flag: str, header_row: int | None) -> int:
     """By its title, or else by its letter or its number from 1."""
     name = name.strip()
     is_position = re.fullmatch(r"[A-Z]{1,2}|\d{1,5}", name) is not None

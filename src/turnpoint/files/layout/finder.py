@@ -11,10 +11,11 @@ from turnpoint.files.cells import period_column
 from turnpoint.files.cells.grid import Grid, quoted
 from turnpoint.files.cells.numbers import figures_in, is_figure
 from turnpoint.files.cells.periods import is_period, parse_stamp
+from turnpoint.files.cures import CurableError
 from turnpoint.files.layout import words
 from turnpoint.files.layout.assembly import Guidance, other_period_columns, tables_on
 from turnpoint.files.layout.axis import TITLE_ROWS, WINDOW, PeriodAxis
-from turnpoint.files.layout.columns import find_column
+from turnpoint.files.layout.columns import find_columns, key_columns
 from turnpoint.files.layout.joining import counted_unit
 from turnpoint.files.layout.reshaping import Section, by_month, sections, with_parted_titles
 from turnpoint.files.layout.search import axis_in, find_axis, period_titles
@@ -32,7 +33,7 @@ def find_tables(
     header_row = 0 if grid.has_header else options.header_row and options.header_row - 1
     if header_row is not None and header_row >= grid.height:
         raise DataError(f"{grid.name}: --header-row is past the last row, {grid.height}")
-    keys = _key_columns(grid, options, header_row)
+    keys = key_columns(grid, options, header_row)
     if options.period_column:
         axis = _given_axis(grid, options.period_column, header_row)
     else:
@@ -55,30 +56,8 @@ def find_tables(
             yield replace(table, section=heading)
 
 
-def _key_columns(grid: Grid, options: ReadOptions, header_row: int | None) -> list[int] | None:
-    if options.key_columns is None:
-        return None
-    if options.key_columns == ("none",):
-        return []
-    return [
-        column
-        for names in options.key_columns
-        for column in _columns(grid, names, "--key-columns", header_row)
-    ]
-
-
-def _columns(grid: Grid, names: str, flag: str, header_row: int | None) -> list[int]:
-    """Commas part several names, unless a title holds them."""
-    try:
-        return [find_column(grid, names, flag, header_row)]
-    except DataError:
-        if "," not in names:
-            raise
-    return [find_column(grid, name, flag, header_row) for name in names.split(",")]
-
-
 def _given_axis(grid: Grid, names: str, header_row: int | None) -> PeriodAxis:
-    columns = _columns(grid, names, "--period-column", header_row)
+    columns = find_columns(grid, [names], "--period-column", header_row)
     if len(columns) > 3:
         raise DataError(f"{grid.name}: --period-column takes at most a year, a month and a day")
     top = 0 if header_row is None else header_row + 1
@@ -86,7 +65,7 @@ def _given_axis(grid: Grid, names: str, header_row: int | None) -> PeriodAxis:
     if axis is None:
         cells = grid.column(columns[0], np.arange(top, min(grid.height, top + TITLE_ROWS))).texts
         cause = period_column.not_a_period(next(filter(None, cells[1:] or cells), ""))
-        raise DataError(f"{grid.name}: {grid.column_name(columns[0])} holds no periods: {cause}")
+        raise CurableError(f"{grid.name}: {grid.column_name(columns[0])} holds no periods: {cause}")
     if header_row is None:
         titled = [row for row in range(axis.first) if grid.cell(row, columns[0])]
         titles = {words.plain(name) for name in names.split(",")} | set(words.PERIOD_NAMES)

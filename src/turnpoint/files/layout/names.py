@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import NamedTuple
 
 from turnpoint.core.arrays import IntArray
@@ -70,7 +71,10 @@ def name_columns(
             used.append(line)
     names = {column: _name(column, list(parts[column]), spread) for column in columns}
     if len(lines) > 1 or grid.is_turned:
-        names |= by_place(grid, names, _alike(grid, rows, parts, used[0]))
+        placed = by_place(grid, names, _alike(grid, rows, parts, used[0]))
+        headings = _nested_headings(grid, used[0], columns) if placed and grid.is_turned else {}
+        for column, name in placed.items():
+            names[column] = name._replace(title=name.title or headings.get(column, ""))
     return names, used
 
 
@@ -125,6 +129,22 @@ def _sections(grid: Grid, lines: list[HeaderLine], columns: list[int]) -> list[H
             heading = next(filter(None, texts), heading)
         cells.append(heading)
     return [HeaderLine(-1, "", "words", cells)]
+
+
+def _nested_headings(grid: Grid, labels: HeaderLine, columns: list[int]) -> dict[int, str]:
+    """Each row's label after its headings. A run of new ones replaces as many of the innermost."""
+    taken, titles = set(columns), {}
+    standing: list[str] = []
+    for has_figures, run in groupby(range(grid.width), taken.__contains__):
+        texts = {n: labels.cells[n] for n in run if labels.cells[n]}
+        if has_figures:
+            titles |= {n: ", ".join([*standing, text]) for n, text in texts.items() if standing}
+        else:
+            # The page's title is set apart from the first headings by a row with no label.
+            last = max(texts, default=0)
+            new = [text for n, text in texts.items() if all(labels.cells[n:last])]
+            standing = [*standing[: -len(new)], *new] if new else standing
+    return titles
 
 
 def _keys(parts: NamingLines) -> dict[int, tuple[str, ...]]:

@@ -9,7 +9,7 @@ from datetime import date
 import numpy as np
 
 from turnpoint.files import notices
-from turnpoint.files.cells.grid import Grid, quoted
+from turnpoint.files.cells.grid import Grid, listed, quoted
 from turnpoint.files.cells.numbers import is_figure
 from turnpoint.files.cells.periods import DateOrder, is_period, parse_stamp
 from turnpoint.files.layout import words
@@ -41,15 +41,20 @@ class PageNotes:
 def read_notes(grid: Grid, rows: list[int], table_row: int) -> PageNotes:
     """From those rows, which lie on both sides of `table_row`.
 
-    A label shares a cell with its text, or has the cell before it.
+    A label shares a cell with its text, or has the cell before it or the line above it.
     """
-    above = [pair for row in rows if row <= table_row for pair in _pairs(grid, row)]
-    pairs = above + [pair for row in rows if row > table_row for pair in _pairs(grid, row)]
+    above = _pairs_in(grid, [row for row in rows if row <= table_row])
+    pairs = above + _pairs_in(grid, [row for row in rows if row > table_row])
 
     def first(pattern: re.Pattern[str]) -> str:
         return next((text for label, text in pairs if words.means(pattern, label)), "")
 
     days = {text for label, text in pairs if words.means(words.RELEASE, label)}
+    if len(days) > 1:
+        notices.tell(
+            f"{grid.name}: did not use a release date, as it gives "
+            f"{listed([quoted(day) for day in sorted(days)])}; give the day with --vintage"
+        )
     lines = [text for label, text in above if not label and len(text) < 200]
     units = [text for text in lines if UNIT.fullmatch(text) and UNIT_SIGN.search(text)]
     return PageNotes(
@@ -57,9 +62,23 @@ def read_notes(grid: Grid, rows: list[int], table_row: int) -> PageNotes:
         title=first(TABLE_TITLE) or next(iter(lines), ""),
         is_title_labelled=bool(first(TABLE_TITLE)),
         units=first(words.UNITS) or (units[0] if len(units) == 1 else ""),
-        released=days.pop() if len(days) == 1 else "",
+        released=days.pop() if len(days) == 1 else grid.released,
         next_release=first(words.NEXT_RELEASE),
     )
+
+
+def _pairs_in(grid: Grid, rows: list[int]) -> list[tuple[str, str]]:
+    """Labels and their texts. A line with no label has a blank one."""
+    pairs: list[tuple[str, str]] = []
+    for row in rows:
+        cells = list(filter(None, grid.row(row)))
+        label, last_line = pairs[-1] if pairs else ("", "")
+        has_day = len(cells) == 1 and DAY.match(cells[0])
+        if has_day and not label and words.means(words.RELEASE, last_line):
+            pairs[-1] = last_line, cells[0]
+        else:
+            pairs += _pairs(grid, row)
+    return pairs
 
 
 def _pairs(grid: Grid, row: int) -> Iterator[tuple[str, str]]:
@@ -92,7 +111,7 @@ def release_day(
     `newest` is the first day on which the table's newest figure could have been out.
     """
     days = _readings(text, order)
-    if not days:
+    if not days and not re.search(r"\d", text):
         return None
     possible = {day for day in days if newest <= day <= date.today()}
     following = _readings(next_release, order)
@@ -103,6 +122,7 @@ def release_day(
     if len(possible) == 1:
         return possible.pop()
     cause = "may have the day or the month first" if possible else "does not fit the data"
+    cause = cause if days else "is not clearly one day"
     notices.tell(
         f"{name}: did not use the release date {quoted(text)}, which {cause}; give the day with "
         "--vintage"

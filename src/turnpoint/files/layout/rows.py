@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turnpoint.core.arrays import IntArray
+from turnpoint.core.arrays import BoolArray, IntArray
 from turnpoint.files import notices
 from turnpoint.files.cells.grid import Coded, Grid, listed, quoted
 from turnpoint.files.cells.numbers import figures_in
@@ -36,6 +36,8 @@ def data_rows(
             above = np.maximum.accumulate(np.where(dated, np.arange(len(rows)), 0))
             cells = cells.take(np.where(blank, above, np.arange(len(rows))))
             dated = cells.where(is_period)
+        is_note = _dates_in_the_footer(grid, rows, dated)
+        dated, has_figure = dated & ~is_note, has_figure & ~is_note
         undated = [
             row
             for row, figures in zip(rows[~dated].tolist(), has_figure[~dated], strict=True)
@@ -48,6 +50,16 @@ def data_rows(
     if count < len(rows):
         rows, cells = rows[:count], cells.take(np.arange(count))
     return DataRows(rows, cells, undated)
+
+
+def _dates_in_the_footer(grid: Grid, rows: IntArray, dated: BoolArray) -> BoolArray:
+    """Those that have a row to themselves, under a note that follows the last row of data."""
+    is_alone = grid.filled[:, rows].sum(axis=0) == 1
+    data = np.flatnonzero(dated & ~is_alone)
+    if not data.size:
+        return np.zeros_like(dated)
+    is_after_data = np.arange(len(rows)) > data[-1]
+    return dated & np.logical_or.accumulate(is_after_data & ~dated)
 
 
 def _without_dated_notes(grid: Grid, axis: PeriodAxis, rows: IntArray, columns: list[int]) -> int:
@@ -99,11 +111,11 @@ def leave_out(grid: Grid, axis: PeriodAxis, rows: Sequence[int], is_bare: bool) 
     notices.tell(f"{grid.name}: left out figures that have no period, in {listed(places)}")
 
 
-def check_short_rows(grid: Grid, header: list[str], rows: IntArray) -> None:
+def check_short_rows(grid: Grid, width: int, rows: IntArray) -> None:
     """Many programs leave out blanks at the end of a row. In two cases that cannot be assumed."""
     if grid.cut_off and rows.size and rows[-1] == grid.height - 1:
         raise grid.fault(rows[-1], "the file ends in the middle of this row; download it again")
     if grid.delimiter == " " and not grid.is_turned:
-        short = rows[~grid.filled[sum(map(bool, header)) - 1, rows]]
+        short = rows[~grid.filled[width - 1, rows]]
         if short.size:
             raise grid.fault(short[0], "spaces do not show which cell is blank; save it as CSV")

@@ -14,7 +14,7 @@ from turnpoint.errors import DataError
 from turnpoint.files.cells import period_column
 from turnpoint.files.cells.grid import Coded, Grid
 from turnpoint.files.cells.numbers import figures_in, is_figure, is_missing
-from turnpoint.files.cells.periods import is_period
+from turnpoint.files.cells.periods import is_period, may_be_a_code, parse_stamp
 from turnpoint.files.layout import joining, words
 from turnpoint.files.layout.axis import TITLE_ROWS, WINDOW, PeriodAxis, is_spelled, title_of, window
 from turnpoint.files.layout.joining import (
@@ -212,6 +212,8 @@ def _judged(grid: Grid, axis: PeriodAxis, column: int, has_figure: BoolArray) ->
     if words.means(words.SPAN, title_of(grid, axis, column)) or _is_in_a_row_of_years(grid, axis):
         return None
     periods = list(filter(is_period, cells.texts))
+    if are_codes(periods):
+        return None
     are_spelled = sum(map(is_spelled, periods)) >= len(periods) / 2
     if are_spelled or is_regular(periods):
         return axis
@@ -231,6 +233,14 @@ def _is_in_a_row_of_years(grid: Grid, axis: PeriodAxis) -> bool:
     following = [year_in(text) for text in texts[1:3]]
     counts_on = following in ([year + 1, year + 2], [year - 1, year - 2])
     return len(years) > len(figures) / 2 and has_neighbour and not counts_on
+
+
+def are_codes(periods: list[str]) -> bool:
+    """`Jan10` and `Feb10` are months. `OUT10` and `OUT20` do not follow one another."""
+    if len(periods) < 2 or not all(map(may_be_a_code, periods)):
+        return False
+    months = sorted(parse_stamp(text).month for text in periods)
+    return bool(np.diff(months).min() > 12)
 
 
 def is_regular(texts: list[str]) -> bool:
@@ -261,7 +271,7 @@ def refined(grid: Grid, axis: PeriodAxis) -> PeriodAxis:
     years_repeat = len(periods) < years.where(is_period).sum()
 
     variety: dict[PeriodAxis, int] = {}
-    for column in range(min(grid.width, axis.column + PART_COLUMNS)):
+    for column in _columns_near(grid, axis, rows):
         title = title_of(grid, axis, column)
         if column == axis.column or plain(title) in words.VINTAGE_NAMES:
             continue
@@ -273,6 +283,24 @@ def refined(grid: Grid, axis: PeriodAxis) -> PeriodAxis:
             variety[replace(axis, column=column)] = len(cells.texts) - 1
     finest = max(variety, key=lambda each: variety[each], default=axis)
     return _with_days(grid, finest)
+
+
+def _columns_near(grid: Grid, axis: PeriodAxis, rows: IntArray) -> range:
+    """Those that may hold the parts of its years.
+
+    In a page that was turned, those past a line of figures are the header of another table.
+    """
+    columns = range(min(grid.width, axis.column + PART_COLUMNS))
+    if not grid.is_turned:
+        return columns
+
+    def holds_values(column: int) -> bool:
+        cells = grid.column(column, rows)
+        is_value = cells.where(lambda text: is_figure(text) and not count_in(text))
+        return bool((is_value & ~cells.where(is_period)).sum() > cells.where(bool).sum() / 2)
+
+    start = next(filter(holds_values, reversed(columns[: axis.column])), -1) + 1
+    return columns[start : next(filter(holds_values, columns[axis.column + 1 :]), None)]
 
 
 def _with_days(grid: Grid, axis: PeriodAxis) -> PeriodAxis:
@@ -299,10 +327,10 @@ def _holds_parts(cells: Coded, years: Coded, title: str, is_beside: bool) -> boo
     if title in PART_TITLES or (counted_unit(title) and years_recur):
         return True
     counts = [count_in(cells.at(position)) or 0 for position in np.flatnonzero(is_counted)]
-    return not title and is_beside and years_recur and _is_cycle(counts)
+    return not title and is_beside and years_recur and is_cycle(counts)
 
 
-def _is_cycle(counts: list[int]) -> bool:
+def is_cycle(counts: list[int]) -> bool:
     """Whether they count up or down, round and round. 1 and 2 alone may as well be the sexes."""
     highest = max(counts)
     steps = {(after - before) % highest for before, after in pairwise(counts)}

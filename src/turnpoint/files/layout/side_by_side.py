@@ -42,6 +42,7 @@ def side_by_side(
     return [
         replace(axis, column=axis.column + shift, part=axis.part and axis.part + shift)
         for shift in shifts
+        if (axis.part or 0) + shift < grid.width
     ]
 
 

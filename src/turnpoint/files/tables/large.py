@@ -21,17 +21,15 @@ from turnpoint.files.layout.finder import find_tables
 from turnpoint.files.layout.rows import check_short_rows, data_rows, leave_out
 from turnpoint.files.layout.table import PeriodTable
 from turnpoint.files.publishers import PUBLISHERS
-from turnpoint.files.tables import sense
+from turnpoint.files.tables import page
 from turnpoint.files.tables.histories import Found
 from turnpoint.files.tables.long import (
     ColumnRoles,
     LongRows,
-    find_keys,
     find_roles,
     read_long,
     with_release_column,
 )
-from turnpoint.files.tables.page import report_unused, without_values
 from turnpoint.files.tables.request import ReadRequest
 
 LARGE = 48 * limits.MEGABYTE
@@ -52,7 +50,7 @@ def read_path(path: Path, request: ReadRequest) -> Iterator[Found] | None:
 
 def read(name: str, file: BinaryIO, size: int, request: ReadRequest) -> Iterator[Found] | None:
     """None unless it is a large long table. Done with `file` on return."""
-    if size < LARGE:
+    if size < LARGE or request.options.points_out_block:
         return None
     head = _piece(file)
     if b"\0" in head:
@@ -71,17 +69,31 @@ def read(name: str, file: BinaryIO, size: int, request: ReadRequest) -> Iterator
     if not (is_simple and is_long) or (has_codes and len(roles.values) > 1):
         return None
 
-    roles = without_values(table, roles, sense.counters(table, roles.values), request)
-    own = replace(table, names={column: table.names[column] for column in roles.values})
-    records, numbers, is_guess = _gather(_tables(own, is_guess, file, request), roles, request)
-    keys = find_keys(table, roles, records)
-    report_unused(table, roles, keys.columns)
-    stamps = period_column.read_periods(
+    pieces = _tables(_with_values(table, roles), is_guess, file, request)
+    records, numbers, is_guess = _gather(pieces, roles, request)
+    periods = period_column.read_periods(
         grid, records.rows, records.periods, request.options.date_order
     )
-    found = read_long(own, roles, records, keys, stamps, lambda column, _: numbers[column], request)
-    sound = sense.with_sound_calendars(table, stamps, found, request)
+    # The checks that look at cells see the first piece, whose rows come first in `records`.
+    of_first_piece = replace(periods, codes=periods.codes[: len(table.rows)])
+    page.check_periods(table, of_first_piece, request)
+    roles = page.checked_roles(table, roles, of_first_piece, request)
+    keys = page.checked_keys(table, roles, records, periods)
+    found = read_long(
+        _with_values(table, roles),
+        roles,
+        records,
+        keys,
+        periods,
+        lambda column, _: numbers[column],
+        request,
+    )
+    sound = page.sound_series(table, periods, found, request)
     return _checked(name, sound, is_guess, request)
+
+
+def _with_values(table: PeriodTable, roles: ColumnRoles) -> PeriodTable:
+    return replace(table, names={column: table.names[column] for column in roles.values})
 
 
 def _gather(
@@ -152,7 +164,7 @@ def _tables(
             grid, first.axis, first.header, first.columns, has_labels=False
         )
         leave_out(grid, first.axis, undated, is_bare=not request.options.gives_layout)
-        check_short_rows(grid, first.header, rows)
+        check_short_rows(grid, sum(map(bool, first.header)), rows)
         if len(rows):
             yield replace(first, grid=grid, rows=rows, period_cells=cells), is_guess
 

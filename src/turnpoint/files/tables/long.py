@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -12,6 +13,7 @@ from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
 from turnpoint.files import limits, notices
 from turnpoint.files.cells.grid import Coded, combined, listed
 from turnpoint.files.cells.period_column import RowPeriods
+from turnpoint.files.cells.periods import parse_stamp
 from turnpoint.files.layout import words
 from turnpoint.files.layout.names import SEPARATOR
 from turnpoint.files.layout.table import PeriodTable
@@ -41,6 +43,11 @@ class ColumnRoles:
     """`start` and `end` bound the days on which a value was valid."""
     others: Sequence[int] = ()
     """Figures beside a column that is called the value."""
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether each row names its vintage."""
+        return self.vintage is not None or self.start is not None
 
     @property
     def coded(self) -> list[int]:
@@ -160,19 +167,36 @@ class LongRows:
 def with_release_column(table: PeriodTable, roles: ColumnRoles) -> ColumnRoles:
     """Dates with an unknown title are vintages if only they tell the rows apart."""
     unused = [n for n in table.dates if n not in (roles.vintage, roles.start, roles.end)]
-    if roles.vintage is not None or roles.start is not None or not unused:
+    if roles.is_dated or not unused:
         return roles
     slots = table.period_cells.codes
     for column in roles.labels:
         slots = combined(slots, table.grid.column(column, table.rows).codes)
     for column in unused:
-        if combined(slots, table.grid.column(column, table.rows).codes).max() > slots.max():
+        dates = table.grid.column(column, table.rows)
+        tells_apart = combined(slots, dates.codes).max() > slots.max()
+        if tells_apart and not _fall_within(dates, table.period_cells):
             notices.tell(
                 f"{table.grid.name}: read {table.called(column)} as the vintage of each row; if "
                 "it is the period, say --period-column"
             )
             return replace(roles, vintage=column)
     return roles
+
+
+def _fall_within(dates: Coded, periods: Coded) -> bool:
+    """Whether each is a day of its row's period, as weeks are, and no vintages would all be."""
+    rows = np.unique(combined(dates.codes, periods.codes), return_index=True)[1]
+    return all(falls_within(dates.at(row), periods.at(row)) for row in rows)
+
+
+def falls_within(day: str, period: str) -> bool:
+    for order in ("dmy", "mdy"):
+        with suppress(ValueError):
+            inner, outer = parse_stamp(day, order), parse_stamp(period, order)
+            if outer.month <= inner.month < outer.month + outer.length:
+                return True
+    return False
 
 
 def report_left_out(table: PeriodTable, columns: Sequence[int], reason: str) -> None:

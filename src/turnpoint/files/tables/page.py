@@ -1,7 +1,7 @@
 """Reads all the tables of one page, with what its notes say about them."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 
@@ -10,24 +10,33 @@ import numpy as np
 from turnpoint.core.arrays import BoolArray, FloatArray
 from turnpoint.core.frequency import Frequency
 from turnpoint.core.periods import first_day, last_day
+from turnpoint.errors import DataError
 from turnpoint.files import notices
 from turnpoint.files.cells import period_column
 from turnpoint.files.cells.grid import Grid, combined, letters, listed
-from turnpoint.files.cells.numbers import figures_in, read_numbers
-from turnpoint.files.cells.periods import parse_stamp
-from turnpoint.files.cures import CurableError, Cure, with_tried_cures
+from turnpoint.files.cells.numbers import FigureBlock, figures_in, read_numbers
+from turnpoint.files.cells.period_column import RowPeriods
+from turnpoint.files.cells.periods import is_period
+from turnpoint.files.cures import CurableError, Cure, with_tried_cures, works
+from turnpoint.files.decode.unread import FRAME_ROUTE
 from turnpoint.files.layout import words
 from turnpoint.files.layout.axis import PeriodAxis
+from turnpoint.files.layout.block import likely_block
 from turnpoint.files.layout.finder import find_tables
 from turnpoint.files.layout.names import SEPARATOR
 from turnpoint.files.layout.notes import PageNotes, read_notes, release_day, rows_around
+from turnpoint.files.layout.pointed import pointed_table
+from turnpoint.files.layout.search import MID_MONTH, period_titles
 from turnpoint.files.layout.table import PeriodTable
-from turnpoint.files.options import ReadOptions
+from turnpoint.files.memory import undated
+from turnpoint.files.options import ReadOptions, as_argument
 from turnpoint.files.tables import sense
 from turnpoint.files.tables.histories import Found, RepeatedPeriodError
+from turnpoint.files.tables.keys import SeriesKeys
 from turnpoint.files.tables.long import (
     ColumnRoles,
     LongRows,
+    falls_within,
     find_keys,
     find_roles,
     read_long,
@@ -45,7 +54,62 @@ def read_page(name: str, grid: Grid, request: ReadRequest) -> list[Found]:
         own = replace(request, options=options, met=set()) if is_with_cure else request
         return _read_tables(name, grid, own)
 
-    return with_tried_cures(read, request.options)
+    if request.options.points_out_block:
+        return _read_block(grid, request)
+    try:
+        return with_tried_cures(read, request.options)
+    except CurableError as error:
+        raise type(error)(f"{error}{_ways_out(grid, request)}") from None
+
+
+def _ways_out(grid: Grid, request: ReadRequest) -> str:
+    """Nothing if the fault lies in the figures themselves, or in dates that were plain to see."""
+    block = None if grid.cut_off else likely_block(grid)
+    if block is None or _is_plainly_dated(grid):
+        return ""
+
+    def read_figures(options: ReadOptions) -> FloatArray:
+        figures = FigureBlock(grid, list(block.columns), block.row_numbers)
+        return read_numbers(figures, figures.columns, figures.rows, options.decimal)
+
+    if not works(read_figures, request.options):
+        return ""
+    sheet = f"--sheet {as_argument(request.sheet)} " if request.sheet else ""
+    frame = "" if grid.has_header else f"; or {FRAME_ROUTE}"
+    return (
+        f". Or name the figures and date them: {sheet}--cells {block} looks likely, with "
+        f"--first-period and a month or quarter such as 2016-01 or 2016Q1{frame}"
+    )
+
+
+def _is_plainly_dated(grid: Grid) -> bool:
+    """Whether a word such as `date` heads the page, with nothing but periods under it."""
+    columns = period_titles(grid.row(0))
+    if not columns or words.plain(grid.cell(0, columns[0])) in words.YEAR_NAMES:
+        return False
+    below = grid.column(columns[0], np.arange(1, grid.height)).texts
+    return all(map(is_period, filter(None, below)))
+
+
+def _read_block(page: Grid, request: ReadRequest) -> list[Found]:
+    """The user has said what the layout is, so little is checked for sense."""
+    key = undated(request.stem)[-1]
+    table, request.blocks[key] = pointed_table(
+        page, request.options, request.blocks_before.get(key), request.is_one_series
+    )
+    periods = period_column.read_periods(
+        table.grid, table.rows, table.period_cells, request.options.date_order
+    )
+    sense.check_serial_days(table, periods)
+    try:
+        found = _read_figures(table, find_roles(table), periods, request)
+    except RepeatedPeriodError as error:
+        raise DataError(
+            f"{error}, narrow --cells, or date the figures with --first-period"
+        ) from None
+    if not request.options.first_period:
+        found = list(sense.with_sound_ids(table, periods, found, request))
+    return _annotated(table, found, _notes(page, table), request)
 
 
 def _read_tables(name: str, grid: Grid, request: ReadRequest) -> list[Found]:
@@ -61,22 +125,12 @@ def _read_tables(name: str, grid: Grid, request: ReadRequest) -> list[Found]:
 
 
 def _read_table(page: Grid, table: PeriodTable, request: ReadRequest) -> list[Found]:
-    grid = table.grid
     periods = period_column.read_periods(
-        grid, table.rows, table.period_cells, request.options.date_order
+        table.grid, table.rows, table.period_cells, request.options.date_order
     )
-    if not table.axis.is_firm and ((periods.days > 1) & (periods.days < 28)).any():
-        cause = "the first column may hold values or days; head it date if it holds days"
-        raise table.header_fault(cause, [table.axis.pointed_out(grid, "to the same end")])
-    sense.check_header(table, periods)
-    sense.check_years_in_step(table, periods)
-    sense.check_undated_rows(table, periods, request)
+    check_periods(table, periods, request)
     notes = _notes(page, table)
-    roles = with_release_column(table, find_roles(table))
-    if table.axis.title_row is None and not grid.is_turned and not request.options.gives_layout:
-        sense.check_spans(table, periods, _other_dates(table, roles))
-    idle = sense.counters(table, roles.values) + sense.calendar_copies(table, periods, roles.values)
-    roles = without_values(table, roles, idle, request)
+    roles = checked_roles(table, with_release_column(table, find_roles(table)), periods, request)
     # Where the months are spelled apart from the years, the id is commonly in the notes.
     if table.axis.part is not None:
         table = replace(table, noted_id=notes.series_id)
@@ -84,14 +138,27 @@ def _read_table(page: Grid, table: PeriodTable, request: ReadRequest) -> list[Fo
         found = _read_figures(table, roles, periods, request)
     except RepeatedPeriodError as error:
         raise CurableError(str(error), _cures_for_repeats(table, roles)) from None
-    found = list(sense.with_sound_calendars(table, periods, found, request))
-    return _annotated(table, found, notes, request)
+    return _annotated(table, list(sound_series(table, periods, found, request)), notes, request)
 
 
-def without_values(
-    table: PeriodTable, roles: ColumnRoles, idle: Sequence[int], request: ReadRequest
+def check_periods(table: PeriodTable, periods: RowPeriods, request: ReadRequest) -> None:
+    """The first of three checks for sense, which a table read in pieces gets too."""
+    if not table.axis.is_firm and np.isin(periods.days, MID_MONTH).any():
+        cause = "the first column may hold values or days; head it date if it holds days"
+        raise table.header_fault(cause, [table.axis.pointed_out(table.grid, "to the same end")])
+    sense.check_serial_days(table, periods)
+    sense.check_header(table, periods)
+    sense.check_years_in_step(table, periods)
+    sense.check_undated_rows(table, periods, request)
+
+
+def checked_roles(
+    table: PeriodTable, roles: ColumnRoles, periods: RowPeriods, request: ReadRequest
 ) -> ColumnRoles:
-    """Leaves out columns that number the rows or periods, unless they are all or are asked for."""
+    """Without columns that number the rows or periods, unless they are all or are asked for."""
+    if table.axis.title_row is None and not (table.grid.is_turned or request.options.gives_layout):
+        sense.check_spans(table, periods, _other_dates(table, roles))
+    idle = sense.counters(table, roles.values) + sense.calendar_copies(table, periods, roles.values)
     idle = sorted({column for column in idle if table.names[column].id not in (request.only or ())})
     if len(idle) == len(roles.values):
         return roles
@@ -99,15 +166,31 @@ def without_values(
     return replace(roles, values=[column for column in roles.values if column not in idle])
 
 
+def sound_series(
+    table: PeriodTable, periods: RowPeriods, found: Iterable[Found], request: ReadRequest
+) -> Iterator[Found]:
+    """One at a time, so that a refusal may come after the last."""
+    with_sound_ids = sense.with_sound_ids(table, periods, found, request)
+    return sense.with_sound_calendars(table, periods, with_sound_ids, request)
+
+
+def checked_keys(
+    table: PeriodTable, roles: ColumnRoles, records: LongRows, periods: RowPeriods
+) -> SeriesKeys:
+    keys = find_keys(table, roles, records)
+    _report_unused(table, roles, keys.columns)
+    if keys.columns and table.keys is None and not roles.is_dated:
+        sense.check_not_a_list(table, periods, len(keys.headings))
+    return keys
+
+
 def _read_figures(
-    table: PeriodTable, roles: ColumnRoles, periods: period_column.RowPeriods, request: ReadRequest
+    table: PeriodTable, roles: ColumnRoles, periods: RowPeriods, request: ReadRequest
 ) -> list[Found]:
     records = LongRows.of(table, roles)
-    keys = find_keys(table, roles, records)
-    is_dated = roles.vintage is not None or roles.start is not None
+    keys = checked_keys(table, roles, records, periods)
     titles = [table.names[column].id for column in roles.values]
     is_bare = len(titles) == 1 and says_only_value(titles[0], roles)
-    report_unused(table, roles, keys.columns)
     narrowed = replace(table, names={column: table.names[column] for column in roles.values})
 
     def numbers(column: int, wanted: BoolArray) -> FloatArray:
@@ -117,14 +200,9 @@ def _read_figures(
         )[0]
         return values
 
-    if keys.columns or is_dated or is_bare:
-        if table.keys is None and not is_dated:
-            sense.check_not_a_list(table, periods, len(keys.headings))
-        found = list(read_long(narrowed, roles, records, keys, periods, numbers, request))
-    else:
-        found = read_wide(narrowed, periods, request)
-    sense.check_ids(table, periods, found, request)
-    return found
+    if keys.columns or roles.is_dated or is_bare:
+        return list(read_long(narrowed, roles, records, keys, periods, numbers, request))
+    return read_wide(narrowed, periods, request)
 
 
 def _cures_for_repeats(table: PeriodTable, roles: ColumnRoles) -> list[Cure]:
@@ -151,7 +229,7 @@ def _other_dates(table: PeriodTable, roles: ColumnRoles) -> list[int]:
     return [n for n in table.dates if n not in (roles.vintage, roles.start, roles.end)]
 
 
-def report_unused(table: PeriodTable, roles: ColumnRoles, keys: list[int]) -> None:
+def _report_unused(table: PeriodTable, roles: ColumnRoles, keys: list[int]) -> None:
     """Figures that vary are never dropped in silence. Words are, if they may be flags or labels."""
     numeric = [n for n in (*roles.others, *roles.labels) if n in table.names and n not in keys]
     series = np.zeros(len(table.rows), dtype=np.int64)
@@ -178,13 +256,7 @@ def report_unused(table: PeriodTable, roles: ColumnRoles, keys: list[int]) -> No
 
 def _says_the_same(table: PeriodTable, column: int) -> bool:
     """Whether the first row's date in that column falls within its period."""
-    try:
-        period, other = map(
-            parse_stamp, (table.period_cells.at(0), table.grid.cell(table.rows[0], column))
-        )
-    except ValueError:
-        return False
-    return period.month <= other.month < period.month + period.length
+    return falls_within(table.grid.cell(table.rows[0], column), table.period_cells.at(0))
 
 
 def _notes(page: Grid, table: PeriodTable) -> PageNotes:
@@ -197,7 +269,7 @@ def _notes(page: Grid, table: PeriodTable) -> PageNotes:
     else:
         first = 0 if grid.is_rearranged else table.axis.column
         rows = rows_around(page, first, page.height if not first else max(table.columns))
-    return read_notes(page, rows, first) if rows else PageNotes()
+    return read_notes(page, rows, first)
 
 
 def _own_notes(page: Grid, rows: list[int], first: int) -> list[int]:

@@ -8,14 +8,14 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from turnpoint.core.arrays import FloatArray, IntArray
-from turnpoint.core.periods import month_name, spacing
+from turnpoint.core.periods import month_name, spacing, to_days
 from turnpoint.errors import DataError
 from turnpoint.files import notices
 from turnpoint.files.cells.grid import letters, listed, quoted
 from turnpoint.files.cells.numbers import is_figure, is_missing, parse_number
 from turnpoint.files.cells.parts_of_year import are_month_names, named_month
 from turnpoint.files.cells.period_column import RowPeriods, not_a_period
-from turnpoint.files.cells.periods import is_period, parse_stamp
+from turnpoint.files.cells.periods import EXCEL_SERIAL, is_period, parse_stamp
 from turnpoint.files.cures import Cure
 from turnpoint.files.layout import words
 from turnpoint.files.layout.joining import part_in
@@ -29,8 +29,11 @@ BETWEEN_LABELS = re.compile(re.escape(SEPARATOR) + "(?! )")
 """In an id. The point of `2. Quartal` is none."""
 FEWEST_COUNTED = 12
 """Rows that must run 1, 2, 3… before a column is taken for a counter by its cells alone."""
+MORE_THAN_A_YEAR = 14
+"""So many series cannot be twelve months and their total, so no more need be looked at."""
 NEIGHBOURS = 24
 """The rows that show what size of figure belongs in a column."""
+DAYS_OF_A_MONTH = 30.44
 LONGER_LABEL = 10
 """The letters that a mark or a strange spelling may add to a period. More make a sentence."""
 
@@ -117,6 +120,24 @@ def _may_be_period(table: PeriodTable, row: int, is_newest: bool) -> bool:
         return any(map(str.isdecimal, cell))
     is_adjacent = row - 1 == table.rows[-1] or row + 1 == table.rows[0]
     return is_newest and is_adjacent
+
+
+def check_serial_days(table: PeriodTable, periods: RowPeriods) -> None:
+    """Refuses figures such as 30110 as Excel's days, unless they keep a calendar's rhythm."""
+    texts = table.period_cells.texts
+    if len(texts) < 3 or not all(map(EXCEL_SERIAL.fullmatch, texts)) or not periods.days.all():
+        return
+    if words.plain(table.header[table.axis.column]) in words.PERIOD_NAMES:
+        return
+    steps = np.diff(np.sort(to_days(periods.months).astype(np.int64) + periods.days))
+    months = np.round(steps / DAYS_OF_A_MONTH)
+    is_whole = np.isin(months, (1, 2, 3, 6, 12)) & (abs(steps - months * DAYS_OF_A_MONTH) < 7)
+    if max(np.isin(steps, (1, 3, 7, 14)).mean(), is_whole.mean()) < 1 / 2:
+        raise table.grid.fault(
+            table.rows[0],
+            f"{quoted(texts[0])} and the numbers after it are figures, since as Excel's days they "
+            "would keep no rhythm; write the periods like 2008-09 or 2008Q3",
+        )
 
 
 def check_header(table: PeriodTable, periods: RowPeriods) -> None:
@@ -234,11 +255,27 @@ def _whole_numbers(table: PeriodTable, columns: Sequence[int]) -> Iterator[tuple
                 yield column, np.array(list(map(int, texts)))[codes]
 
 
-def check_ids(
-    table: PeriodTable, periods: RowPeriods, found: Sequence[Found], request: ReadRequest
-) -> None:
+def with_sound_ids(
+    table: PeriodTable, periods: RowPeriods, found: Iterable[Found], request: ReadRequest
+) -> Iterator[Found]:
     """Refuses series that are the periods of one, under names that were not understood."""
-    ids = list(dict.fromkeys(vintage.series_id for vintage, _ in found))
+    ids: dict[str, None] = {}
+    first_found: list[Found] = []
+    for each in found:
+        ids[each.vintage.series_id] = None
+        if len(first_found) < MORE_THAN_A_YEAR:
+            first_found.append(each)
+        yield each
+    _check_ids(table, periods, list(ids), first_found, request)
+
+
+def _check_ids(
+    table: PeriodTable,
+    periods: RowPeriods,
+    ids: list[str],
+    found: Sequence[Found],
+    request: ReadRequest,
+) -> None:
     are_years = bool((periods.lengths == 12).all())
     for labels in _label_sets(ids):
         names = listed(labels, 3)
@@ -357,7 +394,7 @@ def year_and_count_columns(table: PeriodTable) -> list[Cure]:
 
 def check_not_a_list(table: PeriodTable, periods: RowPeriods, series_count: int) -> None:
     """Refuses a list of series with a date for each, such as its start. New figures lie closer."""
-    if len(table.rows) == series_count >= 3 and np.ptp(periods.months) > 12:
+    if len(periods.codes) == series_count >= 3 and np.ptp(periods.months) > 12:
         raise NoTableError(
             f"{table.grid.place(table.rows[0])}: every row would be a series of one value, so "
             "this looks like a list of series; import their figures instead",

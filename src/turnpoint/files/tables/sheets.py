@@ -52,9 +52,12 @@ def read_workbook(name: str, content: bytes, request: ReadRequest) -> list[Found
     if len(grids) == 1:
         return read_page(name, next(iter(grids.values())), request)
 
+    if request.options.points_out_block:
+        return _read_block(name, grids, request)
+
     widened = _widened(request, list(grids))
     sheets = {
-        title: _read_sheet(name, grid, widened)
+        title: _read_sheet(name, grid, replace(widened, sheet=title))
         for title, grid in grids.items()
         if title == chosen or (title not in request.sheets_left_out and _may_hold_data(title, grid))
     }
@@ -81,6 +84,24 @@ def read_workbook(name: str, content: bytes, request: ReadRequest) -> list[Found
     for title in grids:
         if title not in tables:
             found = _described(found, grids[title])
+    return found
+
+
+def _read_block(name: str, grids: Mapping[str, Grid], request: ReadRequest) -> list[Found]:
+    """A block lies on one sheet. The others may still describe its series."""
+    title = request.options.sheet
+    if title is None:
+        titles = [each for each, grid in grids.items() if _may_hold_data(each, grid)]
+        titles = [each for each in titles if _figures(grids[each]) > FEWEST_IN_HISTORY] or titles
+        if len(titles) != 1:
+            raise DataError(f"{name}: has several sheets; give --sheet one of {', '.join(grids)}")
+        title = titles[0]
+    found = read_page(name, grids[title], request)
+    if request.only is None and not request.is_one_series:
+        found = _named(found, title)
+    for other, grid in grids.items():
+        if other != title:
+            found = _described(found, grid)
     return found
 
 

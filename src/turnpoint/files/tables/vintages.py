@@ -16,6 +16,7 @@ from turnpoint.files.cells import period_column
 from turnpoint.files.cells.grid import Coded, listed, quoted
 from turnpoint.files.cells.period_column import RowPeriods
 from turnpoint.files.cells.periods import DateOrder, full_year, is_period
+from turnpoint.files.layout.search import are_codes
 from turnpoint.files.layout.table import PeriodTable
 from turnpoint.files.tables.histories import UNNAMED, VintageFacts, VintageMaker
 
@@ -62,7 +63,7 @@ def _dated_titles(table: PeriodTable) -> dict[int, tuple[str, str]]:
         parts = (name.id, name.vintage) if name.vintage else _split(name.id)
         if parts:
             dated[column] = parts
-    return dated
+    return {} if are_codes([text for _, text in dated.values()]) else dated
 
 
 def _short_dates(

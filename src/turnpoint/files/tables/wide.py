@@ -1,5 +1,6 @@
 """Tables with a row for each period, and a column for each series or for each vintage."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -21,17 +22,27 @@ from turnpoint.files.tables.histories import Found, VintageFacts, VintageMaker
 from turnpoint.files.tables.request import ReadRequest
 from turnpoint.files.tables.vintages import mend_year, read_headings
 
+YEAR_AND_MORE = re.compile(r"(19|20)\d\d\W?[mq]?\d|\w[-/. ](19|20)\d\d$|\d\d[mq]\d", re.I)
+
 
 def read_wide(
     table: PeriodTable, periods: period_column.RowPeriods, request: ReadRequest
 ) -> list[Found]:
-    headings = read_headings(table, request.options.date_order, periods)
+    if request.options.points_out_block and not _may_be_vintages(table):
+        headings = {column: VintageFacts(name.id) for column, name in table.names.items()}
+    else:
+        headings = read_headings(table, request.options.date_order, periods)
     headings = _with_repeats_placed(table, headings)
     maker = VintageMaker(table.grid, table.rows, periods, request)
     found = list(_histories(table, maker, headings))
     maker.report()
     _refuse_changes_only(table, [vintage for vintage, _ in found])
     return maker.from_first_months(found)
+
+
+def _may_be_vintages(table: PeriodTable) -> bool:
+    """Of a block, whose labels may be anything: only if each has a year and a month or quarter."""
+    return all(YEAR_AND_MORE.search(name.vintage or name.id) for name in table.names.values())
 
 
 def _with_repeats_placed(
