@@ -8,12 +8,15 @@ from pathlib import Path
 
 from pypdf import PdfReader
 
+from support.sheets import edit_sheet
 from support.shell import typed_in_cmd
 from turnpoint.cli.main import main
 
 DOCS = Path(__file__).parents[1] / "docs"
-BLOCKS = re.findall(
-    r"^```(console|toml)\n(.*?)^```", (DOCS / "tutorial.md").read_text("utf-8"), re.M | re.S
+STEPS = re.findall(
+    r"^```(console|toml)\n(.*?)^```|^(\| id \|.*?)\n\n",
+    (DOCS / "tutorial.md").read_text("utf-8"),
+    re.M | re.S,
 )
 
 
@@ -24,6 +27,12 @@ def assert_shown(shown, printed):
         words = " ".join(passage.split())
         assert words in rest, printed
         rest = rest.split(words, 1)[1] if words else rest
+
+
+def cells_to_fill(table):
+    (_, *headings), _, *rows = (re.findall(r" ?([^|]*?) ?\|", row[1:]) for row in table.split("\n"))
+    for name, *values in rows:
+        yield from ((name, *cell) for cell in zip(headings, values, strict=True) if cell[1])
 
 
 def printed_by(command, capsys):
@@ -40,7 +49,9 @@ def test_each_command_prints_what_the_tutorial_shows(tmp_path, monkeypatch, caps
     shutil.copytree(DOCS / "tutorial", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     configuration = tmp_path / "turnpoint.toml"
-    for language, block in BLOCKS:
+    for language, block, cells in STEPS:
+        if cells:
+            edit_sheet(tmp_path / "series.xlsx", *cells_to_fill(cells))
         if language == "toml":
             text = configuration.read_text("utf-8")
             edited = re.sub(r"(?m)^chronology =.*\n", block, text, count=1)

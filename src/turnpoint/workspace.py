@@ -50,17 +50,39 @@ class Workspace:
 
     @classmethod
     def init_from(
-        cls, *paths: PathLike | pd.Series | pd.DataFrame, folder: PathLike = ".", **options: Any
+        cls,
+        *paths: PathLike | pd.Series | pd.DataFrame,
+        folder: PathLike = ".",
+        codebook: PathLike | None = None,
+        economy: str | None = None,
+        **options: Any,
     ) -> Workspace:
-        """Import your own table, and write a configuration for it. It logs what it guessed.
+        """Import your own table, and write a configuration and `series.xlsx`. It logs its guesses.
 
+        `codebook` is one that would not be found, and `economy` is the only one wanted.
         `options` are those of `import_files` that say how to read it.
         """
         from turnpoint.commands.init.from_files import init_from
 
         workspace = cls(folder)
-        init_from(workspace.folder, paths, options)
+        init_from(workspace.folder, paths, options, _path(codebook), economy)
         return workspace
+
+    def series(
+        self,
+        *,
+        output: PathLike | None = None,
+        apply: PathLike | None = None,
+        dry_run: bool = False,
+    ) -> pd.DataFrame:
+        """The series sheet, which is also written to any `output`, as xlsx or csv.
+
+        With `apply`, an edited sheet or a codebook changes `turnpoint.toml`, unless it is a
+        `dry_run`. The rows are then the changes, and `attrs["notes"]` has any remarks.
+        """
+        from turnpoint.commands.series_sheet import series_table
+
+        return series_table(self.folder, _path(output), _path(apply), dry_run)
 
     def import_files(
         self,
@@ -277,6 +299,10 @@ class Workspace:
         fetches = not offline and any(series.source for series in config.series.values())
         tells = notifies and bool(config.notify.urls or config.notify.blocks)
         preflight(self.folder, config, config.select(monitors), fetches or tells)
+
+
+def _path(path: PathLike | None) -> Path | None:
+    return None if path is None else Path(path).expanduser()
 
 
 def _listed(names: Sequence[str]) -> list[str]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from turnpoint.cli.output import print_table
 from turnpoint.core.growth import QUARTER
 from turnpoint.core.scores import OutlookScore
+from turnpoint.files.cells.grid import listed
 from turnpoint.report.words.nowcast_lines import growth_in_words, release_figure
 from turnpoint.report.words.outlook import describe_outlook_score
 from turnpoint.report.words.stance import STATUS_COLUMNS, describe_status, status_cells
@@ -66,8 +67,9 @@ def print_status(folder: Path, as_of: date | None = None, *, ends_a_run: bool = 
     from turnpoint.commands.status import statuses
     from turnpoint.config import load_config
 
+    config = load_config(folder)
     with reading(folder) as database:
-        monitors, run = statuses(database, load_config(folder), as_of), last_run(database)
+        monitors, run = statuses(database, config, as_of), last_run(database)
         if ends_a_run:
             monitors = judged_by_last_run(database, monitors)
         # The stored scores know how things turned out, which a past day did not.
@@ -82,6 +84,8 @@ def print_status(folder: Path, as_of: date | None = None, *, ends_a_run: bool = 
         print(f"Behind the stored vintages until the next run: {', '.join(behind)}")
     if stale := sorted({name for monitor in monitors for name in monitor["stale_inputs"]}):
         print(f"Stale, with a release overdue: {'; '.join(stale)}")
+    if doubts := list(config.doubts(config.monitors.values())):
+        print(f"In doubt, and in use: {listed(doubts)}. `turnpoint series` says why.")
     if as_of is None:
         for failure in run["failures"]:
             print(f"Failed in the last run: {failure}")

@@ -56,21 +56,64 @@ def init(
             help="Your own table or folder, in place of a preset; repeatable.",
         ),
     ] = None,
+    codebook: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A table that says what the series are, if not found."),
+    ] = None,
+    economy: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Whose data they are. Others cast no vote.")
+    ] = None,
     *,
     reading: Reading,
     folder: Folder = Path(),
 ) -> None:
     """Write a commented turnpoint.toml: a preset, or one guessed from your own table."""
     if presets and not paths:
+        if codebook or economy:
+            raise ConfigError("--codebook and --economy go with --from, and not with a preset")
         workspace = turnpoint.Workspace.init(presets, folder)
     elif paths and not presets:
         guesses = logging.getLogger("turnpoint.guesses")
         guesses.handlers, guesses.propagate = [logging.StreamHandler(sys.stdout)], False
         guesses.setLevel(logging.INFO)
-        workspace = turnpoint.Workspace.init_from(*paths, folder=folder, **reading)
+        workspace = turnpoint.Workspace.init_from(
+            *paths, folder=folder, codebook=codebook, economy=economy, **reading
+        )
     else:
         raise ConfigError("give either a preset, such as `us`, or --from before each of your files")
     print(f"Wrote {workspace.folder / 'turnpoint.toml'}. Next: turnpoint backfill")
+
+
+@commands.command()
+def series(
+    output: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the sheet, as .xlsx or .csv.")
+    ] = None,
+    apply: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write its changes, or a codebook's, to turnpoint.toml."),
+    ] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only print the changes.")] = False,
+    folder: Folder = Path(),
+) -> None:
+    """The series sheet: what each series is, and whether it votes. Edit it, then apply it."""
+    from turnpoint.commands.series_sheet import series_table
+
+    table = series_table(folder, output, apply, dry_run)
+    if not apply:
+        if output:
+            print(f"Wrote {output}. Edit it, then: turnpoint series --apply {output}")
+        else:
+            print_frame("table", table.dropna(axis="columns", how="all"))
+        return
+    if table.empty:
+        print(*table.attrs["notes"], "Nothing to change.", sep="\n")
+        return
+    print_frame("table", table)
+    if dry_run:
+        print("Nothing is changed: this was a dry run.")
+    else:
+        print(f"Changed {folder / 'turnpoint.toml'}. Next: turnpoint backfill")
 
 
 @commands.command()

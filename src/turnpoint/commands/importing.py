@@ -51,7 +51,7 @@ def read_all(
     """Of paths, pandas data and lists of those. `read_paths` explains `on_unreadable`."""
     options, only = flags.options, flags.only or None
     chosen: dict[str, Any] = {"series": flags.series, "vintage": flags.vintage, "only": only}
-    inputs = _unlisted(inputs)
+    inputs = unlisted(inputs)
     if not inputs:
         notices.tell("no file or frame was given")
     paths = [Path(each) for each in inputs if isinstance(each, str | os.PathLike)]
@@ -74,7 +74,7 @@ def read_all(
         yield from vintages if on_unreadable else rivals.checked(f"frame {number}", vintages)
 
 
-def _unlisted(inputs: Sequence[object]) -> list[object]:
+def unlisted(inputs: Sequence[object]) -> list[object]:
     """`import_files([a, b])` means `import_files(a, b)`, and so does `folder.glob(…)`."""
     items: list[object] = []
     for each in inputs:

@@ -14,6 +14,7 @@ from turnpoint.archive.runs import log_run, next_run_number
 from turnpoint.config import Config
 from turnpoint.core.summary import RunSummary
 from turnpoint.errors import ArchiveError, one_line
+from turnpoint.sheet.edits import unapplied_sheets
 
 log = logging.getLogger("turnpoint")
 
@@ -73,6 +74,8 @@ def open_run(
         summary = RunSummary(next_run_number(database))
         last, is_live = min(until or today, today), command == "run" and until is None
         run = Run(folder, config, command, database, today, last, is_live, summary)
+        if command in ("run", "backfill"):
+            summary.notices += unapplied_sheets(folder)
         yield run
         facts = {"command": command, "started_at": started, "finished_at": _now()}
         log_run(

@@ -56,9 +56,11 @@ class Behaviour:
     def is_smoothed(self) -> bool:
         """As a publisher's trend is, by a filter that draws on later periods.
 
-        A measured series may keep up its pace, but only a filter keeps up its acceleration.
+        A measured series may keep up its pace, but only a filter keeps up its acceleration. A
+        quarter's mean of three months keeps up a little.
         """
-        return self.momentum > 0.9 or autocorrelation(np.diff(self._changes)) > 0.15
+        usual = 0.15 if self.frequency == Frequency.MONTHLY else 0.35
+        return self.momentum > 0.9 or autocorrelation(np.diff(self._changes)) > usual
 
     @property
     def grows_steadily(self) -> bool:

@@ -6,7 +6,7 @@ lag. What only the whole history shows is not stated to a monitor, which learns 
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from typing import Self
 
@@ -18,6 +18,7 @@ from turnpoint.core.periods import month_of
 from turnpoint.core.triangle import Observed
 from turnpoint.prepare.behaviour import (
     FASTEST_REAL_GROWTH,
+    YEAR,
     Behaviour,
     Form,
     autocorrelation,
@@ -31,6 +32,8 @@ FRESH_MONTHS = 2
 """A table is fresh if some series is at most this far behind its usual lag."""
 LONGEST_LAG = 12
 """A series further behind has stopped."""
+TRUE_HISTORY = 12
+"""With this many vintages a series needs no lag, and no pseudo history."""
 HIGHEST_PERCENTAGE = 40
 """Rates of growth and of unemployment lie below this, and indexes and counts above."""
 INFLATION = 3.0
@@ -199,6 +202,16 @@ class Guess:
         return self.says("consumer_prices") and is_index and not self.says(*GROWTH_MARKS)
 
     @property
+    def is_a_running_total(self) -> bool:
+        """Of the year so far: it rises through each year, and then drops by more than half."""
+        months, values = self.history
+        begins_a_year = np.diff(months // YEAR) > 0
+        if begins_a_year.sum() < 2 or begins_a_year.all():
+            return False
+        drops, rises = values[1:] < values[:-1] / 2, np.diff(values) >= 0
+        return bool(drops[begins_a_year].mean() > 0.8 and rises[~begins_a_year].mean() > 0.8)
+
+    @property
     def is_differenced(self) -> bool:
         """For a market: the table holds its changes, and not the rate or the index itself."""
         return autocorrelation(self.history.values) < 0.6
@@ -233,13 +246,40 @@ class Guess:
         return Behaviour(self.history, self.frequency, form)
 
 
+@dataclass(frozen=True)
+class RaggedEdge:
+    """Where the series of one table end. What it lacks was not out when the newest came out."""
+
+    month: int
+    """The newest month on which any has reported."""
+
+    @classmethod
+    def of(cls, guesses: Collection[Guess], day: date) -> Self:
+        """One series alone sets it only if it is known to be quick: it may hold forecasts."""
+        guesses = [guess for guess in guesses if len(guess.history.months)]
+        monthly = [guess for guess in guesses if guess.frequency == Frequency.MONTHLY]
+        measured = [guess for guess in monthly or guesses if not guess.measures("forecast")]
+        ends = sorted(guess.last_month for guess in measured or guesses)
+        quick = [each.last_month for each in measured if each.subject and each.subject.lag == 0]
+        last_whole_month = month_of(day + timedelta(days=1)) - 1
+        return cls(min(max([*ends[-2:][:1], *quick], default=0), last_whole_month))
+
+    def least_lag(self, guess: Guess) -> int:
+        """Its next period was not out at the end of that month."""
+        return self.month + 1 - guess.last_month - guess.frequency
+
+    def has_ended(self, guess: Guess) -> bool:
+        return self.least_lag(guess) > LONGEST_LAG
+
+
 def publication_lags(
     guesses: Mapping[str, Guess], day: date, is_own_day: bool = False
 ) -> dict[str, int]:
-    """The usual lag of each, or a longer one if a table that is fresh on `day` shows it.
+    """The usual lag of each, or a longer one if the table shows it.
 
-    On any day, the next period is not out yet, which gives the least that a lag can be. If the
-    publisher dated the table itself, its newest month may have come out on that very day.
+    On any day, the next period is not out yet, which gives the least that a lag can be. That day
+    is `day` if the table is fresh, and otherwise its ragged edge tells. If the publisher dated the
+    table itself, its newest month may have come out on that very day.
     """
     usual = {name: guess.usual_lag for name, guess in guesses.items()}
     filled = {name: guess for name, guess in guesses.items() if len(guess.history.months)}
@@ -248,9 +288,15 @@ def publication_lags(
     for name, guess in filled.items():
         may_be_new = is_own_day and guess.frequency == Frequency.MONTHLY
         shown[name] = month - guess.last_month - (0 if may_be_new else guess.frequency)
-    lags = dict(usual)
-    if any(lag <= usual[name] + FRESH_MONTHS for name, lag in shown.items()):
-        lags |= {name: lag for name, lag in shown.items() if usual[name] < lag <= LONGEST_LAG}
+    if not any(lag <= usual[name] + FRESH_MONTHS for name, lag in shown.items()):
+        edge = RaggedEdge.of(filled.values(), day)
+        shown = {name: edge.least_lag(guess) for name, guess in filled.items()}
+    monthly = [name for name, guess in filled.items() if guess.frequency == Frequency.MONTHLY]
+    if len({filled[name].last_month for name in monthly}) == 1:
+        # The table was cut square where its slowest series ends, which says nothing of the others.
+        slowest = max(usual[name] for name in monthly)
+        shown |= {name: 0 for name in monthly if usual[name] < slowest}
+    lags = usual | {name: lag for name, lag in shown.items() if usual[name] < lag <= LONGEST_LAG}
     return {name: lag + guesses[name].months_repeated_early for name, lag in lags.items()}
 
 
@@ -310,25 +356,34 @@ def best_first(guesses: Mapping[str, Guess]) -> list[str]:
 
     def faults(name: str) -> tuple[float, ...]:
         guess = guesses[name]
-        usual_kind = guess.subject.kind if guess.subject else "level"
+        if guess.kind == "shares":  # A desk lists its own market first.
+            return plain_faults(guess)
         return (
-            guess.says("special" if guess.kind == "interest" else "part"),
-            guess.says("trend") or guess.behaviour.is_smoothed,
-            guess.says("nominal") and not guess.says("real"),
-            guess.frequency,
-            guess.kind != usual_kind,
-            guess.behaviour.form == "yearly growth",
-            guess.says("unadjusted"),
-            usual_kind == "level" and not guess.says("real"),
-            guess.kind == "spread" and not guess.says("long"),
-            guess.kind == "interest" and not guess.says("benchmark"),
-            len(guess.description.other_words) - guess.says("total"),
+            *plain_faults(guess),
+            0 if guess.says("total") else len(guess.description.other_words),
             guess.says("rolling"),
             not guess.says("adjusted"),
             guess.behaviour.roughness,
         )
 
     return sorted(guesses, key=faults)
+
+
+def plain_faults(guess: Guess) -> tuple[float, ...]:
+    """What surely makes a series worse than another of its subject, the gravest first."""
+    usual_kind = guess.subject.kind if guess.subject else "level"
+    return (
+        guess.says("special" if guess.kind == "interest" else "part"),
+        guess.says("trend") or guess.behaviour.is_smoothed,
+        guess.says("nominal") and not guess.says("real"),
+        guess.frequency,
+        guess.kind != usual_kind,
+        guess.behaviour.form == "yearly growth",
+        guess.says("unadjusted"),
+        usual_kind == "level" and not guess.says("real"),
+        guess.kind == "spread" and not guess.says("long"),
+        guess.kind == "interest" and not guess.says("benchmark"),
+    )
 
 
 def measures_of_output(guesses: Mapping[str, Guess]) -> list[str]:

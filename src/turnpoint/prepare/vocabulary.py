@@ -7,12 +7,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from turnpoint.core.panel import SeriesKind
 
 LONGEST_USUAL_LAG = 2
-LONGEST_WORD = 24
 _UNSPACED_SCRIPTS = "\u1100-\u11ff\u3040-\u30ff\u3400-\u9fff"
 """Korean, Japanese and Chinese, in which a phrase may stand anywhere in a run of characters."""
 
@@ -42,13 +41,13 @@ class Description:
     def of(cls, name: str, title: str | None = None, units: str | None = None) -> Self:
         """An id may be an arbitrary code, so it gives the subject only if the title does not."""
         subjects, phrases, scopes = _vocabulary()
-        name = phrases.spaced(name)
-        in_title, title_rest = phrases.find(title or "")
+        name, title = _without_codes(name), _without_codes(title or "")
+        in_title, title_rest = phrases.find(title)
         in_name, name_rest = phrases.find(name)
         in_units, _ = phrases.find(units or "")
         named = (s for found in (in_title, in_name, in_units) for s in subjects if s.name in found)
         subject = next(named, None)
-        in_scopes, _ = scopes.find(f"{name} {title or ''}")
+        in_scopes, _ = scopes.find(f"{name} {title}")
         marks = (in_title | in_name | in_units | in_scopes) - {each.name for each in subjects}
         _, rest = scopes.find(title_rest if in_title else name_rest)
         words = [word for word in rest.split() if len(word) > 1 and word.isalpha()]
@@ -70,21 +69,6 @@ class Phrases:
             for phrase in phrases.split(","):
                 meanings.setdefault(_pattern(phrase.strip()), set()).add(meaning)
         self._longest_first = sorted(meanings.items(), key=lambda item: -len(item[0].strip()))
-        self._words = {word for pattern in meanings for word in pattern.split() if len(word) > 2}
-        self._stems = tuple(p[1:] for p in meanings if p.startswith(" ") and not p.endswith(" "))
-
-    def spaced(self, text: str) -> str:
-        """`realgdpgrowth` becomes `real gdp growth`. A word is parted only if nothing is left."""
-        words = _plain(text).split()
-        return " ".join(w if w.startswith(self._stems) else self._parted(w) or w for w in words)
-
-    def _parted(self, word: str) -> str | None:
-        if word in self._words:
-            return word
-        for end in range(min(len(word), LONGEST_WORD), 0, -1):
-            if word[:end] in self._words and (rest := self._parted(word[end:])):
-                return f"{word[:end]} {rest}"
-        return None
 
     def find(self, text: str) -> tuple[set[str], str]:
         """The meanings of the phrases in `text`, and the words that are left."""
@@ -96,12 +80,28 @@ class Phrases:
         return found, rest
 
 
+def _without_codes(text: str) -> str:
+    """Running text, less the words that mean something only in a code: `une` is also French."""
+    if " " not in text.strip():
+        return text
+    codes = _table()["only_in_codes"].split(", ")
+    return " ".join(word for word in _plain(text).split() if word not in codes)
+
+
+@cache
+def _table() -> dict[str, Any]:
+    return tomllib.loads((files("turnpoint.prepare") / "vocabulary.toml").read_text("utf-8"))
+
+
 @cache
 def _vocabulary() -> tuple[list[Subject], Phrases, Phrases]:
     """The subjects, their phrases with those of the marks, and the phrases of the scopes."""
-    table = tomllib.loads((files("turnpoint.prepare") / "vocabulary.toml").read_text("utf-8"))
-    words = {name: fields.pop("words") for name, fields in table["subjects"].items()}
-    subjects = [Subject(name, **fields) for name, fields in table["subjects"].items()]
+    table = _table()
+    words = {name: fields["words"] for name, fields in table["subjects"].items()}
+    subjects = [
+        Subject(name, **{key: value for key, value in fields.items() if key != "words"})
+        for name, fields in table["subjects"].items()
+    ]
     return subjects, Phrases(words | table["marks"]), Phrases(table["scopes"])
 
 

@@ -8,13 +8,14 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from itertools import islice, pairwise
 from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
+from turnpoint.core.vintage import Vintage
 from turnpoint.files.cells.grid import letters
 from turnpoint.files.layout import words
 from turnpoint.files.layout.names import SEPARATOR
@@ -30,6 +31,7 @@ MOST_ROWS_A_SERIES = 3
 MOST_COLUMNS_OF_NUMBERS = 24
 """With more, it is a table of figures whose periods run across."""
 ROWS_TO_JUDGE = 200
+ROWS_TO_TELL_NUMBERS = 20
 LONGEST_TITLE = 150
 LONGEST_LABEL = 50
 DAYS_IN = {"days": 1.0, "weeks": 7.0, "months": 30.4}
@@ -50,7 +52,7 @@ GROUP = re.compile(r"\b(blo(ck|c|que|co)|gr(oup|oupe|upo|uppe)|[ck]ategor|se[ck]
 NOT_OF_THE_FIGURES = re.compile(r"transf|sour?ce|fuente|fonte|quelle|fre[qc]|note|comment")
 """What the author does with a series, or where it came from, says nothing of what it is."""
 UNIT = re.compile(
-    r"[%$€£¥]|= ?100|\b(ind(ex|ice|eks)|p[eo]r ?cent|pourcent|mil|bil|thousand|units?\b|points)"
+    r"[%$€£¥]|= ?100|\b([ie]nd(e[xk]|ice)|p[eo]r ?cent|pourcent|mil|bil|thousand|units?\b|points)"
 )
 NUMBER = re.compile(r"([-+]?\d+(?:[.,]\d+)?) ?([^\W\d]*)\.?")
 
@@ -77,6 +79,10 @@ class _Column(NamedTuple):
     cells: list[str]
     """Those that are filled, of the rows that name a series."""
 
+    @property
+    def usual_length(self) -> float:
+        return float(np.median([len(cell) for cell in self.cells]))
+
     def share(self, test: Callable[[str], object]) -> float:
         return fmean(bool(test(cell)) for cell in self.cells[:ROWS_TO_JUDGE])
 
@@ -84,10 +90,15 @@ class _Column(NamedTuple):
         return meaning.search(words.plain(self.heading)) is not None
 
 
-def codebooks_among(tables: Iterable[TextTable], ids: Sequence[str]) -> list[Codebook]:
-    """From the one that names most. Another counts only if it adds a series or a key."""
+def codebooks_among(
+    tables: Iterable[TextTable], ids: Sequence[str], are_meant: bool = False
+) -> list[Codebook]:
+    """From the one that names most. Another counts only if it adds a series or a key.
+
+    If the user says that they `are_meant` as a codebook, it is enough that they name one series.
+    """
     names = _Names(ids)
-    found = [codebook for table in tables if (codebook := _codebook(table, names))]
+    found = [codebook for table in tables if (codebook := _codebook(table, names, are_meant))]
     kept: list[Codebook] = []
     for codebook in sorted(found, key=lambda each: -len(each.named)):
         named = {name for each in kept for name in each.named}
@@ -108,6 +119,13 @@ def stated_in(codebooks: Sequence[Codebook]) -> dict[str, Cells]:
     return stated
 
 
+def described_by(stated: Mapping[str, Cells], vintage: Vintage) -> Vintage:
+    """With any title and units that are stated for its series."""
+    keys = stated.get(vintage.series_id, {})
+    title, units = keys.get("title", vintage.title), keys.get("units", vintage.units)
+    return replace(vintage, title=title, units=units)
+
+
 class _Names:
     """A table with several rows of headings gives ids such as `Cement.Ministry of Industry`.
 
@@ -116,19 +134,19 @@ class _Names:
 
     def __init__(self, ids: Sequence[str]) -> None:
         self.ids = ids
-        self._spellings = {name: [name, loosely(name), *_parts(name)] for name in ids}
+        self._spelt: dict[str, list[tuple[int, str]]] = {}
+        for name in ids:
+            for rank, spelling in enumerate([name, loosely(name), *_parts(name)]):
+                self._spelt.setdefault(spelling, []).append((rank, name))
 
     def rows_in(self, cells: Sequence[str]) -> dict[str, list[int]]:
-        """For each series that the cells name, the rows that do so best."""
-        rows: dict[str, list[int]] = {}
+        """For each series that the cells name, the rows that do so most exactly."""
+        found: dict[str, dict[int, list[int]]] = {}
         for row, cell in enumerate(cells):
             for spelling in {cell, loosely(cell)} - {""}:
-                rows.setdefault(spelling, []).append(row)
-        found = {}
-        for name, spellings in self._spellings.items():
-            if best := next((each for each in spellings if each in rows), None):
-                found[name] = rows[best]
-        return found
+                for rank, name in self._spelt.get(spelling, ()):
+                    found.setdefault(name, {}).setdefault(rank, []).append(row)
+        return {name: by_rank[min(by_rank)] for name, by_rank in found.items()}
 
 
 def _parts(name: str) -> list[str]:
@@ -139,16 +157,11 @@ def _parts(name: str) -> list[str]:
     return [part for part in sorted(map(loosely, parts), key=len, reverse=True) if len(part) > 2]
 
 
-def _codebook(table: TextTable, names: _Names) -> Codebook | None:
+def _codebook(table: TextTable, names: _Names, is_meant: bool) -> Codebook | None:
     columns = list(zip(*table.rows, strict=True))
-    numeric = [sum(map(_is_number, cells[:ROWS_TO_JUDGE])) for cells in columns]
-    if sum(count > min(len(table.rows), ROWS_TO_JUDGE) / 2 for count in numeric) > (
-        MOST_COLUMNS_OF_NUMBERS
-    ):
+    if not columns or sum(map(_holds_numbers, columns)) > MOST_COLUMNS_OF_NUMBERS:
         return None
     matches = [names.rows_in(cells) for cells in columns]
-    if not matches:
-        return None
     id_column = max(range(len(columns)), key=lambda place: _distinct_rows(matches[place]))
     rows_of = matches[id_column]
     rows = sorted({row for own in rows_of.values() for row in own})
@@ -157,7 +170,7 @@ def _codebook(table: TextTable, names: _Names) -> Codebook | None:
         return None
     names_most = len(rows_of) > len(names.ids) / 2 and len(set(labels)) > len(rows_of) / 3
     is_about_them = len(rows) >= FEWEST_NAMED and len(rows) > sum(map(bool, columns[id_column])) / 2
-    if not (names_most or is_about_them):
+    if not (is_meant or names_most or is_about_them):
         return None
 
     headings = _headings(table.rows[: rows[0]], len(columns))
@@ -171,10 +184,16 @@ def _codebook(table: TextTable, names: _Names) -> Codebook | None:
     for name, own_rows in rows_of.items():
         for key, column in chosen.columns.items():
             values = {chosen.value(key, table.rows[row][column.place]) for row in own_rows}
-            is_shared_label = column.place == id_column and len(own_rows) > 1
-            if len(values) == 1 and "" not in values and not is_shared_label:
+            if column.place == id_column and len(own_rows) > 1:
+                values = {name}  # Only the whole id tells it from the others.
+            if len(values) == 1 and "" not in values:
                 edits.append(Edit(name, key, values.pop(), table.place(own_rows[0], column.place)))
     return Codebook(table, chosen.in_words, edits, list(rows_of))
+
+
+def _holds_numbers(cells: Sequence[str]) -> bool:
+    filled = list(islice(filter(None, cells), ROWS_TO_TELL_NUMBERS))
+    return sum(map(_is_number, filled)) >= max(len(filled) / 2, 1)
 
 
 def _distinct_rows(rows_of: Mapping[str, list[int]]) -> int:
@@ -245,18 +264,22 @@ class _Meanings:
 
         def merit(column: _Column) -> float:
             explained = column.share(lambda cell: Description.of("", cell).subject)
-            return explained + column.share(_is_phrase) / 2 + is_headed(column) / 4
+            # A long definition names many subjects, and the wrong one may be read.
+            wordiness = column.usual_length / LONGEST_TITLE
+            is_likely = is_headed(column) or column is self._ids
+            return explained + column.share(_is_phrase) / 2 + is_likely / 4 - wordiness / 2
 
         candidates = [
             column
             for column in self._left
             if len(set(column.cells)) > 0.6 * len(self._rows)
-            and np.median([len(cell) for cell in column.cells]) <= LONGEST_TITLE
+            and column.usual_length <= LONGEST_TITLE
+            and not column.is_headed(LAG)
             and column.share(_is_number) < 0.5
             and (is_headed(column) or column.share(_is_phrase) > 0.4)
         ]
         if self._ids.share(_is_phrase) > 0.5:  # The series go by their titles already.
-            candidates = [*filter(is_headed, candidates)] or [self._ids]
+            candidates.append(self._ids)
         return max(candidates, key=merit, default=None)
 
     def _lag(self) -> _Column | None:
@@ -266,13 +289,18 @@ class _Meanings:
         column = max(headed, key=lambda each: max(_numbers(each)), default=None)
         column = column or next(filter(self._is_like_days_of_delay, numeric), None)
         if column:
-            is_long = max(_numbers(column)) > LONGEST_LAG_IN_MONTHS
+            bare = _numbers(column._replace(cells=list(filter(_is_number, column.cells))))
+            is_long = max(bare, default=0) > LONGEST_LAG_IN_MONTHS
             self._lag_unit = _time_unit(column.heading) or ("days" if is_long else "months")
         return column
 
     def _is_like_days_of_delay(self, column: _Column) -> bool:
         """They are few days for what comes out quickly, as surveys do, and many for output."""
-        if "title" not in self.columns:
+        numbers = _numbers(column)
+        is_a_counter = numbers == sorted(numbers) and len(set(numbers)) == len(numbers)
+        earliest, latest = DAYS_OF_A_LAG
+        is_in_range = earliest <= min(numbers) < DAYS_IN["months"] < max(numbers) <= latest
+        if "title" not in self.columns or is_a_counter or not is_in_range:
             return False
         days, usual = [], []
         for row in self._rows[:ROWS_TO_JUDGE]:
@@ -281,13 +309,9 @@ class _Meanings:
             if subject and subject.use != "none" and _is_number(cells[column.place]):
                 days.append(float(cells[column.place].replace(",", ".")))
                 usual.append(subject.lag)
-        numbers = _numbers(column)
-        is_a_counter = numbers == sorted(numbers) and len(set(numbers)) == len(numbers)
-        if len(days) < FEWEST_TO_KNOW_LAGS or len(set(usual)) == 1 or is_a_counter:
+        if len(days) < FEWEST_TO_KNOW_LAGS or len(set(usual)) == 1 or len(set(days)) == 1:
             return False
-        is_in_range = DAYS_OF_A_LAG[0] <= min(numbers) and max(numbers) <= DAYS_OF_A_LAG[1]
-        spans_months = min(days) < DAYS_IN["months"] < max(days)
-        return is_in_range and spans_months and np.corrcoef(days, usual)[0, 1] > LIKE_THE_USUAL_LAGS
+        return bool(np.corrcoef(days, usual)[0, 1] > LIKE_THE_USUAL_LAGS)
 
     def _block(self) -> _Column | None:
         """Names are better than numbers, and a heading is surer than the contents."""
@@ -311,7 +335,8 @@ def _is_like_groups(column: _Column) -> bool:
     sizes = Counter(column.cells)
     runs = 1 + sum(above != below for above, below in pairwise(column.cells))
     is_in_runs = runs <= max(1.5 * len(sizes), len(column.cells) / 5)
-    if not (is_in_runs and 1 < len(sizes) <= len(column.cells) / 2):
+    names_publishers = column.share(lambda cell: cell.isupper() and len(cell) < 8) > 0.5
+    if names_publishers or not (is_in_runs and 1 < len(sizes) <= len(column.cells) / 2):
         return False
     return fmean(Description.of("", label).subject is not None for label in sizes) >= 0.25
 

@@ -46,7 +46,7 @@ class SavedSheet:
     @classmethod
     def among(cls, tables: Sequence[TextTable], ledger: SheetLedger) -> Self | None:
         """None if no table has the heading `id` beside that of a column that can be edited."""
-        memory = next(filter(_is_memory, tables), None)
+        memory = next(filter(is_memory, tables), None)
         headed = [(table, row) for table in tables if (row := _heading_row(table)) is not None]
         headed = [each for each in headed if each[0].tab == SERIES_TAB] or headed
         if len(headed) > 1:
@@ -172,7 +172,7 @@ def has_unapplied_edits(folder: Path, path: Path, ledger: SheetLedger) -> bool:
         return False
 
 
-def _is_memory(table: TextTable) -> bool:
+def is_memory(table: TextTable) -> bool:
     return bool(table.rows and re.fullmatch(f"{MEMORY_TAB} [0-9a-f]{{32}}", table.rows[0][0]))
 
 

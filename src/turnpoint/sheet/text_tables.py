@@ -26,6 +26,7 @@ class TextTable:
     """None for a text file."""
     rows: list[list[str]]
     """All of one length."""
+    is_whole_file: bool = True
 
     @property
     def name(self) -> str:
@@ -49,9 +50,9 @@ def tables_in(path: Path, encoding: str | None = None) -> list[TextTable]:
         return [TextTable(path, None, _split(path, decoded))]
     tabs = {}
     for tab, grid in workbook_grids(str(path), content):
-        cells = [tidy(_plain_number(cell)) for cell in grid.cells.to_pylist()]
+        cells = [cell and _as_typed(cell) for cell in grid.cells.to_pylist()]
         tabs[tab] = [cells[row :: grid.height] for row in range(grid.height)]
-    return [TextTable(path, tab, rows) for tab, rows in tabs.items()]
+    return [TextTable(path, tab, rows, len(tabs) == 1) for tab, rows in tabs.items()]
 
 
 def show_what_is_not_blank(table: TextTable) -> None:
@@ -87,9 +88,9 @@ def tidy(cell: str) -> str:
     return " ".join(unicodedata.normalize("NFC", cell).split())
 
 
-def _plain_number(cell: str) -> str:
+def _as_typed(cell: str) -> str:
     """Without the exponent by which the reader of figures marks a stored fraction."""
-    return cell.removesuffix("e0") if re.fullmatch(r"-?\d+\.\d+e0", cell) else cell
+    return cell.removesuffix("e0") if re.fullmatch(r"-?\d+\.\d+e0", cell) else tidy(cell)
 
 
 def _split(path: Path, decoded: str) -> list[list[str]]:

@@ -61,7 +61,8 @@ def test_a_statistical_offices_folder_gives_activity_a_vote_and_markets_a_lead()
     assert set(headline["leading"]) == {"A9", "A12", "TERM_SPREAD"}
     assert series["TERM_SPREAD"]["formula"] == "A10 - A9"
     assert series["A7_real"]["formula"] == "100 * A7 / A6"
-    assert [series[name]["kind"] for name in ("A6", "A7", "A8")] == ["price"] * 3
+    assert [series[name]["kind"] for name in ("A6", "A7")] == ["price"] * 2
+    assert not {"A0", "A1", "A3", "A8", "A11"} & series.keys()
     assert series[document["chronology"]["series"]]["formula"] == "cumulate(A5)"
     assert document["monitors"]["slowdown"]["target"] == "slowdown"
 
@@ -82,9 +83,9 @@ def test_a_part_votes_if_it_is_monthly_and_its_total_is_not():
 def test_of_two_series_with_one_title_the_one_in_current_prices_does_not_vote():
     mildly_inflated = ONE.quarterly(ONE.output * np.exp(0.02 * np.arange(len(MONTHS)) / 12))
     title = "Gross domestic product"
-    document = written(titled((title, mildly_inflated), (title, ONE.gdp)))
-    assert document["monitors"]["consensus"]["inputs"] == ["A1"]
-    assert document["series"]["A0"]["kind"] == "price"
+    folder = titled((title, mildly_inflated), (title, ONE.gdp))
+    assert voters(folder) == {"A1"}
+    assert Proposal(folder).keys("A0")["kind"] == "price"
 
 
 def test_a_total_is_not_taken_for_nominal_because_a_sector_grows_more_slowly():
@@ -109,7 +110,7 @@ def test_a_share_of_gdp_does_not_pass_for_monthly_gdp():
 def test_a_lone_series_that_no_word_explains_votes_and_is_said_to_be_in_doubt():
     folder = [vintage("X", ONE.credit)]
     assert voters(folder) == {"X"}
-    assert list(checklist(Proposal(folder)))[-1].startswith("In doubt")
+    assert "No word says what it is" in written(folder)["series"]["X"]["doubt"]
 
 
 def test_markets_show_that_a_table_is_two_months_old_and_its_series_not_late():
@@ -125,7 +126,7 @@ def test_markets_show_that_a_table_is_two_months_old_and_its_series_not_late():
 
 def test_gdp_that_may_be_in_current_prices_is_said_to_be_in_doubt():
     lines = checklist(Proposal([vintage("GDP", ONE.quarterly(ONE.nominal(ONE.output)))]))
-    assert any(line.startswith("In doubt: GDP grows fast") for line in lines)
+    assert any(line.startswith("- GDP: It grows fast") for line in lines)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -155,7 +156,7 @@ def test_without_titles_no_price_market_or_noise_votes(seed):
 )
 def test_only_words_earn_a_short_lag(name, figures, lag):
     folder = [vintage(name, figures), vintage("Employment", ONE.employment)]
-    assert written(folder)["series"][name]["publication_lag"] == lag
+    assert Proposal(folder).keys(name)["publication_lag"] == lag
 
 
 @pytest.mark.parametrize(
@@ -174,6 +175,8 @@ def test_gdp_is_found_as_a_growth_rate(name, figures, formula):
     [level] = document["monitors"]["two_quarters"]["inputs"]
     assert document["series"][level]["formula"] == formula
     assert document["chronology"]["series"] == level
+    nowcast = document["monitors"]["nowcast"]
+    assert (nowcast["gdp"], nowcast["inputs"]) == (level, [level])
 
 
 @pytest.mark.parametrize(
@@ -226,7 +229,7 @@ def test_one_foreign_indicator_neither_votes_nor_gets_a_headline(foreign):
     folder.append(vintage(foreign, Simulated(seed=2).production))
     document = written(folder)
     assert set(document["monitors"]["consensus"]["inputs"]) == set(home)
-    assert set(document["monitors"]) == {"consensus", "slowdown", "two_quarters"}
+    assert set(document["monitors"]) == {"consensus", "slowdown", "two_quarters", "nowcast"}
 
 
 @pytest.mark.parametrize("odd", ['"\\', "\x7f\x1b[0m", "\n[x]", "`", "'''", "é\u2028"])

@@ -49,7 +49,8 @@ def test_a_table_goes_to_a_report_in_two_commands_and_the_guesses_are_shown(tmp_
         "Climate": {"publication_lag": 0, "kind": "survey", "seasonal": "auto"},
         "Real GDP": {"publication_lag": 2, "kind": "level", "seasonal": "auto"},
     }
-    assert re.search(r"Population .* no vote: it is yearly", capsys.readouterr().out)
+    assert "not used: 1 series (Population)" in capsys.readouterr().out
+    assert stored.series().set_index("id")["why no vote"]["Population"] == "it is yearly"
     assert rows(stored, "SELECT monitor, found, chronology FROM scorecard") == [
         (monitor, 2, "bry_boschan of Real GDP") for monitor in ("consensus", "two_quarters")
     ]
@@ -58,7 +59,7 @@ def test_a_table_goes_to_a_report_in_two_commands_and_the_guesses_are_shown(tmp_
 def test_the_first_briefing_says_what_last_moved_the_reading(tmp_path, capsys):
     table()[["Unemployment", "Climate", "Real GDP"]].to_csv(tmp_path / "mine.csv")
     stored = two_commands(tmp_path / "w", tmp_path / "mine.csv")
-    assert re.search(r"Real GDP +GDP, quarterly +2 +votes", capsys.readouterr().out)
+    assert re.search(r"votes +Real GDP +GDP, quarterly +2", capsys.readouterr().out)
     path = stored.sql("FROM readings WHERE monitor = 'consensus' ORDER BY as_of").probability
     *_, before, last = path.drop_duplicates()
     parts = stored.explain()

@@ -117,10 +117,13 @@ def test_nothing_that_init_writes_lets_a_monitor_see_what_was_not_out(cut):
     tables = zip(published_folder(month, 1), published_folder(month, 0.9), strict=True)
     for true, altered in tables:
         (config, loader), (other_config, other_loader) = set_up(true), set_up(altered)
-        assert list(config.monitors) == ["consensus", "slowdown", "two_quarters"]
+        assert list(config.monitors) == ["consensus", "slowdown", "two_quarters", "nowcast"]
         for name, monitor in config.monitors.items():
             said, other = (
-                [(each.reading, each.outlook) for each in decisions(own, watching, start, end)]
+                [
+                    (each.reading or each.growth.estimates, each.outlook)
+                    for each in decisions(own, watching, start, end)
+                ]
                 for own, watching in (
                     (loader, monitor),
                     (other_loader, other_config.monitors[name]),

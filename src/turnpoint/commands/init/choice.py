@@ -4,6 +4,7 @@ Each subject gets one vote, cast by the series that best stands for it. Narrow m
 that no word explains, are a reserve that votes only where the table has little else.
 """
 
+import statistics
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,14 +13,29 @@ from itertools import product
 import numpy as np
 
 from turnpoint.core.frequency import Frequency
+from turnpoint.core.periods import month_name
 from turnpoint.core.triangle import Observed
+from turnpoint.files.cells.grid import listed
 from turnpoint.prepare.behaviour import FEWEST_COMMON_PERIODS, common_move, kinship
-from turnpoint.prepare.guessing import INFLATION, LONGEST_LAG, Guess, best_first, in_current_prices
+from turnpoint.prepare.guessing import (
+    INFLATION,
+    LONGEST_LAG,
+    Guess,
+    best_first,
+    in_current_prices,
+    plain_faults,
+)
+from turnpoint.sheet.series_doubts import times_as_large
 
 ENOUGH_VOTERS = 5
 KIN = 0.5
 """The correlation of yearly moves from which a series is taken to share the economy's cycle."""
 FEWEST_TO_COMPARE = 3
+LONG_ENDED = 24
+"""A series that ends so many months before most of the others has no vote."""
+RIVALS_TO_NAME = 3
+ROUGHER_AS_A_PART = 1.5
+"""A series whose moves are so many times another's is surely the narrower."""
 
 
 @dataclass
@@ -35,6 +51,8 @@ class Choice:
     """For each voter that is in current prices, the price index by which to divide it."""
     long_and_short: tuple[str, str] | None = None
     """The two interest rates whose difference leads."""
+    doubts: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    """What to check of each series, in whole sentences."""
 
 
 def choose(guesses: Mapping[str, Guess]) -> Choice:
@@ -45,10 +63,25 @@ def _is_monthly_gdp(guess: Guess) -> bool:
     return guess.measures("gdp") and guess.frequency == Frequency.MONTHLY
 
 
+def _is_quarterly_gdp(guess: Guess) -> bool:
+    return guess.measures("gdp") and not (_is_monthly_gdp(guess) or guess.says("part"))
+
+
+def _has_ended(guess: Guess) -> str:
+    return f"it ended in {month_name(guess.last_month)}"
+
+
 class _Chooser:
     def __init__(self, guesses: Mapping[str, Guess]) -> None:
-        self.guesses = {name: guess for name, guess in guesses.items() if not guess.flaw}
         flaws = {name: guess.flaw for name, guess in guesses.items() if guess.flaw}
+        sound = {name: guess for name, guess in guesses.items() if name not in flaws}
+        self.usual_end = statistics.median_high([g.last_month for g in sound.values()] or [0])
+        ended = {n: g for n, g in sound.items() if g.last_month < self.usual_end - LONG_ENDED}
+        if not any(_is_quarterly_gdp(sound[name]) for name in sound.keys() - ended.keys()):
+            # It still dates the turns of the past.
+            ended = {name: g for name, g in ended.items() if not _is_quarterly_gdp(g)}
+        flaws |= {name: _has_ended(guess) for name, guess in ended.items()}
+        self.guesses = {name: guess for name, guess in guesses.items() if name not in flaws}
         self.choice = Choice(left_out=flaws, nominal=in_current_prices(self.guesses))
 
     def choose(self) -> Choice:
@@ -77,6 +110,8 @@ class _Chooser:
     def _objection(self, name: str) -> str | None:
         """What rules a series out, whatever else the table holds."""
         guess = self.guesses[name]
+        if guess.is_a_running_total:
+            return "it is a total of the year so far"
         if guess.subject is None:
             return None
         if guess.subject.use == "none":
@@ -95,7 +130,7 @@ class _Chooser:
         moves = [
             guess.behaviour.yearly
             for guess in self.guesses.values()
-            if guess.measures("gdp") and not (_is_monthly_gdp(guess) or guess.says("part"))
+            if _is_quarterly_gdp(guess)
             if len(guess.behaviour.yearly.overlap(monthly.behaviour.yearly)[0])
             >= FEWEST_COMMON_PERIODS
         ]
@@ -110,6 +145,7 @@ class _Chooser:
             best = self._first_live(names)
             self.choice.leads.append(best)
             self._leave_out([name for name in names if name != best], f"{best} stands for it")
+            self._name_rivals(best, names, [best])
             return []
         # A survey's questions add to one another, and so do parts that have no total.
         speaks_for_all = subject.kind != "survey" and not self.guesses[best].says("part")
@@ -126,8 +162,36 @@ class _Chooser:
                 reserve.append(name)
         if subject.use == "reserve":
             return chosen + reserve
+        if speaks_for_all:
+            self._name_rivals(best, names, chosen)
+        for name in chosen[1:] if subject.kind != "survey" else ():
+            self.choice.doubts[name].append(
+                f"It votes beside {best}, which covers less of the past or of the present: "
+                f"do both measure {subject.label}?"
+            )
         self.choice.votes += chosen
         return reserve
+
+    def _name_rivals(self, best: str, names: Sequence[str], chosen: Sequence[str]) -> None:
+        """A rival is no plainer a part or version, and is smoother, or as briefly named."""
+        own = self.guesses[best]
+        assert own.subject is not None
+
+        def is_rival(name: str) -> bool:
+            other = self.guesses[name]
+            if plain_faults(other) > plain_faults(own) or self._are_twins(best, name):
+                return False
+            if own.kind == "shares":
+                return True
+            is_as_brief = len(other.description.other_words) <= len(own.description.other_words)
+            allowed = ROUGHER_AS_A_PART if is_as_brief else 1
+            return other.behaviour.roughness < allowed * own.behaviour.roughness
+
+        if rivals := [name for name in names if name not in chosen and is_rival(name)]:
+            self.choice.doubts[best].append(
+                f"It was chosen for {own.subject.label} over {listed(rivals, RIVALS_TO_NAME)}, "
+                "and nothing shows which is right."
+            )
 
     def _without_parts(self, names: list[str]) -> list[str]:
         for name in names:
@@ -147,15 +211,30 @@ class _Chooser:
         return whole.frequency <= part.frequency and self._covers(total, name)
 
     def _call_up(self, reserve: list[str]) -> None:
-        unknown = [name for name, guess in self.guesses.items() if guess.subject is None]
+        """Narrow measures first, and then, if voters are still few, those that no word explains."""
         if len(self.choice.votes) >= ENOUGH_VOTERS:
             self._leave_out(reserve, "enough broader measures vote")
+        else:
+            self._let_vote(reserve)
+        unknown = [
+            name
+            for name, guess in self.guesses.items()
+            if guess.subject is None and name not in self.choice.left_out
+        ]
+        if len(self.choice.votes) >= ENOUGH_VOTERS:
             self._leave_out(unknown, "no word says what it is, and enough others vote")
-            return
-        for name in (*reserve, *self._like_activity(unknown, [*self.choice.votes, *reserve])):
+        else:
+            self._let_vote(self._like_activity(unknown, self.choice.votes))
+
+    def _let_vote(self, names: Sequence[str]) -> None:
+        ends = [self.guesses[name].last_month for name in self.choice.votes]
+        newest = max([self.usual_end, *ends])
+        for name in names:
             twin = next((each for each in self.choice.votes if self._are_twins(each, name)), None)
             if twin:
                 self.choice.left_out[name] = f"a near duplicate of {twin}"
+            elif self.guesses[name].last_month < newest - LONGEST_LAG:
+                self.choice.left_out[name] = _has_ended(self.guesses[name])
             else:
                 self.choice.votes.append(name)
 
@@ -227,9 +306,17 @@ class _Chooser:
         self.choice.leads.append(short_rate := self._first_live(short))
         del self.choice.left_out[short_rate]
         long = [name for name in long if self._same_frequency(name, short_rate)]
-        if long:
-            self.choice.long_and_short = self._first_live(long), short_rate
-            self.choice.left_out[self._first_live(long)] = "it serves in the term spread"
+        if not long:
+            return
+        long_rate = self._first_live(long)
+        if ratio := times_as_large(self.guesses[long_rate], self.guesses[short_rate]):
+            self.choice.doubts[short_rate].append(
+                f"{long_rate} is about {ratio:.2g} times as large, so their units may differ and "
+                "no term spread was made. Add one by a formula."
+            )
+        else:
+            self.choice.long_and_short = long_rate, short_rate
+            self.choice.left_out[long_rate] = "it serves in the term spread"
 
     def _deflate_retail(self, beside: Sequence[str]) -> None:
         """Sales in current prices vote once divided by consumer prices, unless a volume does."""

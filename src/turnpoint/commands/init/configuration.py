@@ -11,6 +11,7 @@ from turnpoint.scoring.committees import COMMITTEES
 
 OPENING = f"""\
 # Written by `turnpoint init --from`. It runs as it stands, but it rests on guesses: check them.
+# Edit it here, or edit the series sheet and run `turnpoint series --apply`.
 #
 # chronology       the turns on which monitors are scored. If your economy has a committee, name it:
 #                  {", ".join(COMMITTEES)}
@@ -19,6 +20,8 @@ OPENING = f"""\
 # publication_lag  the months from the end of a period to its release
 # kind             stated where a title or unit says it; otherwise a monitor infers it from the past
 # seasonal         "auto" adjusts each vintage that shows seasons
+# calendar         the country whose working days and moving holidays are taken out, where they show
+# doubt            what to check; delete the line once you have
 """
 
 
@@ -33,17 +36,13 @@ def configuration_text(proposal: Proposal) -> str:
             sections.append(_table("monitors", prefix + name, own))
     for name, derived in proposal.derived.items():
         keys = {"title": derived.title, "formula": derived.formula, "kind": derived.kind}
+        keys["block"] = proposal.stored[derived.parts[0]].stated.get("block")
         keys["seasonal"] = "auto" if derived.has_seasons else None
         sections.append(_table("series", name, keys))
-    for name, stored in proposal.stored.items():
-        if not stored.guess.flaw:
-            keys = {
-                "title": None if stored.has_given_title else stored.title,
-                "publication_lag": stored.lag,
-                "kind": proposal.stated_kind(name),
-                "seasonal": "auto" if proposal.may_have_seasons(name) else None,
-            }
-            sections.append(_table("series", name, keys))
+    for name in sorted(proposal.stored, key=lambda name: name not in proposal.in_use):
+        table = proposal.keys(name)
+        if name in proposal.in_use or "block" in table:
+            sections.append(_table("series", name, table))
     return "\n".join(sections)
 
 
@@ -64,6 +63,8 @@ def _monitors(economy: ProposedEconomy) -> Iterator[tuple[str, dict[str, Any]]]:
     if economy.has_quarterly_gdp:
         rule = {"detector": "two_quarters", "inputs": [economy.output_level]}
         yield "two_quarters", {"title": "Two falls of GDP"} | rule
+        nowcast = {"detector": "nowcast", "gdp": economy.output_level}
+        yield "nowcast", {"title": "Growth of GDP"} | nowcast | {"inputs": economy.nowcast_inputs}
 
 
 def _table(section: str, name: str, keys: Mapping[str, Any]) -> str:

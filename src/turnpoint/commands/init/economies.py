@@ -2,11 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cache
+from itertools import product
 
-from babel.core import get_global
+from babel.core import Locale, get_global
 
+from turnpoint.errors import ConfigError
+from turnpoint.files.layout.words import plain
 from turnpoint.prepare.guessing import Guess
 from turnpoint.prepare.vocabulary import Phrases
 from turnpoint.presets.catalogue import area_name, oecd_areas
@@ -31,13 +34,20 @@ OTHER_NAMES = {
     "TUR": ("Turkey",),
     "USA": ("US", "Etats-Unis", "Estados Unidos", "EUA"),
 }
+LANGUAGES_OF_NAMES = ("en", "es", "fr", "pt", "de")
 ALSO_WORDS = {"IND", "FIN", "EST", "PER", "NOR", "COL"}
 """Codes that count only where most ids bear one: IND is more often industry than India."""
 
 
-def economies_of(guesses: Mapping[str, Guess]) -> dict[str, str]:
+def economies_named(guesses: Mapping[str, Guess], american: Collection[str]) -> dict[str, str]:
+    """The code of the economy that each series names. `american` are known by FRED's ids."""
+    others = {name: guess for name, guess in guesses.items() if name not in american}
+    named = _by_place_in_ids(list(others)) or _by_words(others)
+    return {name: named.get(name, "USA") for name in guesses}
+
+
+def economies_of(guesses: Mapping[str, Guess], named: dict[str, str]) -> dict[str, str]:
     """The code of each series' economy. Series that name none may join the one that others name."""
-    named = _by_place_in_ids(list(guesses)) or _by_words(guesses)
     subjects = subjects_by_economy(guesses, named)
     ranked = sorted(set(subjects) - {UNNAMED}, key=lambda code: -len(subjects[code]))
     if not ranked:
@@ -47,13 +57,36 @@ def economies_of(guesses: Mapping[str, Guess]) -> dict[str, str]:
         return {n: UNNAMED if is_one_economy and c in others else c for n, c in named.items()}
     first, counts = ranked[0], [len(subjects[code]) for code in ranked]
     stands_out = len(counts) == 1 or counts[0] >= 2 * counts[1]
-    is_abroad = first in WATCHED_FROM_ABROAD and len(subjects.get(UNNAMED, ())) > counts[0]
+    unnamed = subjects.get(UNNAMED, set())
+    has_its_own = len(unnamed) > counts[0] or len(unnamed & subjects[first]) > 1
+    is_abroad = first in WATCHED_FROM_ABROAD and has_its_own
     if not stands_out or is_abroad or _has_unnamed_twin(first, guesses, named):
         return named
     # One mention of a country is too little by which to name a whole table.
     is_sure = counts[0] > 1 or UNNAMED not in subjects
     home = first if is_sure else UNNAMED
     return {name: home if code in (first, UNNAMED) else code for name, code in named.items()}
+
+
+def economy_called(text: str) -> str:
+    """The code of the economy with this name or code. A region has none, and keeps its name."""
+    wanted = plain(text)
+    if not wanted:
+        raise ConfigError("economy: give its name, such as Chile, or its code")
+    if code := area_code(text.strip()):
+        return code
+    for code in oecd_areas():
+        if wanted in map(plain, (str(area_name(code)), *OTHER_NAMES.get(code, ()))):
+            return code
+    for language in LANGUAGES_OF_NAMES:
+        for short, name in Locale(language).territories.items():
+            if plain(name) == wanted and short in _three_letter_codes():
+                return _three_letter_codes()[short]
+    return text.strip()
+
+
+def economy_name(code: str) -> str | None:
+    return area_name(code) or code or None
 
 
 def subjects_by_economy(
@@ -131,14 +164,20 @@ def _names() -> Phrases:
 
 
 def _has_unnamed_twin(code: str, guesses: Mapping[str, Guess], named: Mapping[str, str]) -> bool:
-    """`Employment` beside `US employment` shows that the table's own economy is another."""
+    """`Employment` beside `US employment` shows that the table's own economy is another.
 
-    def plain_subjects(economy: str, most_words: int) -> set[str]:
-        return {
-            guess.subject.name
+    It does not if their figures show them to be versions of one series.
+    """
+
+    def totals(economy: str, most_words: int) -> list[Guess]:
+        return [
+            guess
             for name, guess in guesses.items()
             if named[name] == economy and guess.subject and guess.subject.use == "votes"
             if not guess.says("part") and len(guess.description.other_words) <= most_words
-        }
+        ]
 
-    return bool(plain_subjects(code, 3) & plain_subjects(UNNAMED, 0))
+    return any(
+        one.subject == other.subject and not one.behaviour.is_twin_of(other.behaviour)
+        for one, other in product(totals(code, 3), totals(UNNAMED, 0))
+    )
