@@ -111,6 +111,37 @@ def test_readings_of_other_series_add_up_and_those_of_the_same_replace(desk):
     assert desk.read("x.csv", table) == {"first": 1, "B": 2, "C": 3}
 
 
+def test_taking_one_series_or_sheet_anew_does_not_narrow_the_next_import(desk):
+    table = "date,A,B\n2020-01,1,2\n"
+    desk.read("x.csv", table)
+    desk.read("x.csv", table, only=["A"])
+    assert desk.read("x.csv", table) == {"A": 1, "B": 2}
+
+    book = workbook(P=[["date", "A"], ["2020-01", 1]], Q=[["t", "B"], ["a", 2.5], ["b", 3.5]])
+    assert desk.read("y.xlsx", book) == {"A": 1}
+    desk.read("y.xlsx", book, sheet="Q", first_period="2020Q1")
+    assert desk.read("y.xlsx", book) == {"A": 1, "B": 3.5}
+
+
+def test_of_two_readings_of_one_series_the_later_holds(desk):
+    table = "date,A,B\n2020-01,1.250,2.500\n"
+    desk.read("x.csv", table)
+    desk.read("x.csv", table, only=["A"], decimal=",")
+    assert desk.read("x.csv", table) == {"A": 1250, "B": 2.5}
+
+
+def test_a_file_series_takes_the_flags_of_a_block_as_keys(tmp_path):
+    keys = 'source = "file"\npath = "x.csv"\ncells = "B2:2"\nfirst_period = "2020Q1"'
+    stored = workspace(tmp_path, f'[series.X]\n{keys}\nperiods_run = "across"')
+    saved(tmp_path, "x.csv", "t,a,b,c\nX,1.5,2.5,3.5\n")
+    stored.run(direct=True)
+    assert rows(stored, "SELECT month(period), value FROM as_of(today()) ORDER BY ALL") == [
+        (1, 1.5),
+        (4, 2.5),
+        (7, 3.5),
+    ]
+
+
 @pytest.mark.parametrize(
     ("table", "found"),
     [("date,B\n2020-01,2\n", {"B": 2}), ("date,B,C\n2020-01,2,3\n", {"B": 2, "C": 3})],

@@ -1,6 +1,7 @@
 """What a workspace remembers of each file, so that next month's needs no flags."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
@@ -50,7 +51,7 @@ class Landmarks(Settings):
     series: Side
 
 
-class Reading(Settings):
+class FileReading(Settings):
     """One way in which a file was read."""
 
     flags: ReadFlags
@@ -60,14 +61,21 @@ class Reading(Settings):
     blocks: dict[str, Landmarks] = Field(default_factory=dict)
     """If the flags point out a block: by the undated name of the file, or of each packed in it."""
 
-    def replaces(self, earlier: "Reading") -> bool:
-        """Otherwise both stand, as when they take different sheets of one workbook."""
-        renamed = earlier.flags.model_copy(update={"series": self.flags.series})
-        return renamed == self.flags or bool(self.stored_as & earlier.stored_as)
+    @property
+    def has_flags(self) -> bool:
+        return self.flags != ReadFlags()
+
+    def replaces(self, earlier: "FileReading") -> bool:
+        """Otherwise both stand, so that taking one sheet or series anew loses none of the rest."""
+        if earlier.flags.model_copy(update={"series": self.flags.series}) == self.flags:
+            return True
+        is_of_whole_file = not (self.flags.sheet or self.flags.only)
+        return earlier.stored_as <= self.stored_as or (is_of_whole_file and not earlier.has_flags)
 
 
 class FileRecord(Settings):
-    readings: tuple[Reading, ...] = ()
+    readings: tuple[FileReading, ...] = ()
+    """Where two give one series, the later holds."""
     is_data: bool = True
     """False for a codebook."""
     was_unreadable: bool = False
@@ -83,12 +91,16 @@ class FileMemory:
         """If it `forgets`, each file that it meets is read as if it were new."""
         self.workspace, self.forgets = workspace.resolve(), forgets
         self._stored: dict[str, FileRecord] = {}
+        self._by_name: dict[str, dict[tuple[str, ...], FileRecord]] = defaultdict(dict)
+        """The same, by undated name and then by undated path."""
         self._changed: dict[str, FileRecord] = {}
         self._sources: dict[int, Path] = {}
 
     def load(self, stored: Mapping[str, str]) -> None:
         """From the archive: each record's text by its file, the newest last."""
         self._stored = {key: FileRecord.model_validate_json(text) for key, text in stored.items()}
+        for key, record in self._stored.items():
+            self._by_name[undated(key)[-1]][undated(key)] = record
 
     def changes(self) -> dict[str, str]:
         """The same, for the archive."""
@@ -107,9 +119,10 @@ class FileMemory:
     def update(self, file: Path, **fields: object) -> None:
         self._changed[self._key(file)] = self.recall(file).model_copy(update=fields)
 
-    def add_reading(self, file: Path, reading: Reading) -> None:
+    def add_reading(self, file: Path, reading: FileReading) -> None:
         kept = [each for each in self.recall(file).readings if not reading.replaces(each)]
-        self.update(file, readings=(*kept, reading), is_data=True)
+        is_idle = bool(kept) and not reading.stored_as  # As `--only` is on the rest of a folder.
+        self.update(file, readings=tuple(kept if is_idle else [*kept, reading]), is_data=True)
 
     def leave_out_file(self, file: Path) -> None:
         """It holds no data, and is passed over among other files."""
@@ -144,7 +157,7 @@ class FileMemory:
         if key in self._stored:
             return self._stored[key]
         own = undated(key)
-        alike = {undated(other): record for other, record in self._stored.items()}
+        alike = self._by_name[own[-1]]
         for depth in range(len(own), 0, -1):
             records = [record for parts, record in alike.items() if parts[-depth:] == own[-depth:]]
             if records:

@@ -12,7 +12,7 @@ from turnpoint.errors import DataError
 from turnpoint.files import notices
 from turnpoint.files.cells.grid import Grid, listed
 from turnpoint.files.decode import containers, unread
-from turnpoint.files.memory import FileMemory, FileRecord, Reading
+from turnpoint.files.memory import FileMemory, FileReading, FileRecord
 from turnpoint.files.options import ReadFlags, ReadOptions
 from turnpoint.files.recognition import EmptyReplyError, found_in, grids_in
 from turnpoint.files.rivals import Rivals
@@ -36,6 +36,9 @@ class MemberVintages(NamedTuple):
     vintages: Iterable[Vintage]
     progress: float
     """The share of the outer file that is then read."""
+
+    def without(self, ids: Collection[str]) -> "MemberVintages":
+        return self._replace(vintages=(each for each in self.vintages if each.series_id not in ids))
 
 
 def read_paths(
@@ -140,14 +143,12 @@ class _FileReader:
         record, earlier_faults = self.memory.recall(file), len(self.faults)
         faults = self.faults if self.is_lenient or record.was_unreadable else None
         members: Iterable[MemberVintages] | None = None
-        if record.readings and self.flags == ReadFlags():
+        if self.flags == ReadFlags() and any(each.has_flags for each in record.readings):
             members = self._as_remembered(file, record, faults)
         if members is None:
             members = self._as_told(file, record, faults)
         left_out = record.series_left_out - set(self.flags.only)
-        for member in members:
-            kept = (each for each in member.vintages if each.series_id not in left_out)
-            yield member._replace(vintages=kept)
+        yield from (member.without(left_out) for member in members)
         if left_out:
             notices.tell(f"{file}: left out {listed(sorted(left_out))}, as init did; {TO_FORGET}")
         self.memory.update(file, was_unreadable=len(self.faults) > earlier_faults)
@@ -159,45 +160,58 @@ class _FileReader:
         earlier_faults = len(self.faults)
         yield from _read_file(file, self.selection, faults)
         has_failed = len(self.faults) > earlier_faults and not self.selection.taken
-        if self.flags != ReadFlags() and not has_failed:
+        if not has_failed:
             self.memory.add_reading(file, _reading(self.flags, self.selection))
 
     def _as_remembered(
         self, file: Path, record: FileRecord, faults: list[DataError] | None
     ) -> list[MemberVintages] | None:
         """None if it is another file under the same name, which the flags were not meant for."""
-        members, readings = [], []
-        for before in record.readings:
-            flags = before.flags
-            selection = Selection(
-                flags.options, flags.series, self.selection.vintage, flags.only or None
-            )
-            selection.begin_file(record.sheets_left_out, before.blocks)
-            try:
-                with notices.withheld() as withheld:
-                    own = [
-                        member._replace(vintages=list(member.vintages))
-                        for member in _read_file(file, selection, faults)
-                    ]
-            except DataError as error:
-                if not flags.points_out_block and self._reads_without_flags(file):
-                    notices.tell(f"{file}: did not use the remembered {flags}: {error}")
-                    return None
+        members: list[MemberVintages] = []
+        readings = list(record.readings)
+        given_later: set[str] = set()
+        for position, before in reversed(list(enumerate(record.readings))):
+            if again := self._again(file, before, record, faults):
+                readings[position], own = again
+                members += [member.without(frozenset(given_later)) for member in own]
+                given_later |= {each.series_id for member in own for each in member.vintages}
+        self.memory.update(file, readings=tuple(readings))
+        return members or None
+
+    def _again(
+        self, file: Path, before: FileReading, record: FileRecord, faults: list[DataError] | None
+    ) -> tuple[FileReading, list[MemberVintages]] | None:
+        flags = before.flags
+        selection = Selection(
+            flags.options, flags.series, self.selection.vintage, flags.only or None
+        )
+        selection.begin_file(record.sheets_left_out, before.blocks)
+        try:
+            with notices.withheld() as withheld:
+                members = [
+                    member._replace(vintages=list(member.vintages))
+                    for member in _read_file(file, selection, faults)
+                ]
+        except DataError as error:
+            if not before.has_flags:
+                raise
+            # A file that needed its block pointed out must not be left to the guesses.
+            if flags.points_out_block or not self._reads_without_flags(file):
                 raise DataError(
                     f"{error} (read with the remembered {flags}; {TO_FORGET})"
                 ) from None
-            reading = _reading(flags, selection)
+            notices.tell(f"{file}: did not use the remembered {flags}: {error}")
+            return None
+        reading = _reading(flags, selection)
+        if before.has_flags:
             if before.found and before.found.isdisjoint(reading.found) and not reading.blocks:
                 notices.tell(f"{file}: did not use the remembered {flags}, as its series are gone")
-                continue
-            notices.tell_all([f"{file}: read with the remembered {flags}; {TO_FORGET}", *withheld])
-            if gone := before.stored_as - reading.stored_as:
-                notices.tell(f"{file}: no longer gives {listed(sorted(gone))}")
-            members += own
-            readings.append(reading)
-        for reading in readings:
-            self.memory.add_reading(file, reading)
-        return members if readings else None
+                return None
+            notices.tell(f"{file}: read with the remembered {flags}; {TO_FORGET}")
+        notices.tell_all(withheld)
+        if gone := before.stored_as - reading.stored_as:
+            notices.tell(f"{file}: no longer gives {listed(sorted(gone))}")
+        return reading, members
 
     def _reads_without_flags(self, file: Path) -> bool:
         selection = Selection(DEFAULTS, None, self.selection.vintage, None)
@@ -209,8 +223,8 @@ class _FileReader:
         return any(members)
 
 
-def _reading(flags: ReadFlags, selection: Selection) -> Reading:
-    return Reading(
+def _reading(flags: ReadFlags, selection: Selection) -> FileReading:
+    return FileReading(
         flags=flags,
         found=frozenset(own for own, _ in selection.taken),
         stored_as=frozenset(series_id for _, series_id in selection.taken),

@@ -22,7 +22,7 @@ WIDEST_GAP = 2
 
 
 @dataclass(frozen=True)
-class Block:
+class CellRange:
     """Its rows are in the order in which they were named, which may be from the last."""
 
     grid: Grid
@@ -37,8 +37,8 @@ class Block:
         return f"{letters(columns[0])}{rows[0] + 1}:{letters(columns[-1])}{rows[-1] + 1}"
 
     @cached_property
-    def turned(self) -> "Block":
-        return Block(self.grid.transposed, self.columns, self.rows)
+    def turned(self) -> "CellRange":
+        return CellRange(self.grid.transposed, self.columns, self.rows)
 
     @property
     def row_numbers(self) -> IntArray:
@@ -83,7 +83,7 @@ class Block:
         return are_values[cells.where(bool)].mean() > 1 / 2 and not numbers_periods(cells)
 
 
-def named_block(grid: Grid, cells: str) -> Block:
+def named_block(grid: Grid, cells: str) -> CellRange:
     """Without whatever lies past the edge of the page, or past the last figure of an open end."""
     match = CELLS.fullmatch(cells)
     assert match, "ReadOptions has checked it"
@@ -93,7 +93,7 @@ def named_block(grid: Grid, cells: str) -> Block:
     last_row = int(bottom) - 1 if bottom else max(grid.height, first_row)
     rows = _within(first_row, last_row, grid.height)
     columns = _within(first_column, last_column, grid.width)
-    block = Block(grid, rows, columns)
+    block = CellRange(grid, rows, columns)
     if not (rows and columns and block.figures.any()):
         likely = likely_block(grid)
         hint = f"; most of them are in {likely}" if likely else ""
@@ -102,7 +102,7 @@ def named_block(grid: Grid, cells: str) -> Block:
         rows = rows[: _runs(block.figures.any(axis=0))[0].stop]
     if not right:
         columns = columns[: _runs(block.figures.any(axis=1))[0].stop]
-    return Block(grid, rows, columns)
+    return CellRange(grid, rows, columns)
 
 
 def _within(first: int, last: int, size: int) -> range:
@@ -111,7 +111,7 @@ def _within(first: int, last: int, size: int) -> range:
     return range(min(first, size - 1), last - 1, -1)
 
 
-def likely_block(grid: Grid) -> Block | None:
+def likely_block(grid: Grid) -> CellRange | None:
     """The largest that no line of words cuts through."""
     figures = figures_in(grid, range(grid.width), np.arange(grid.height))
     if not figures.any():
@@ -126,7 +126,7 @@ def likely_block(grid: Grid) -> Block | None:
         columns = columns[1:]
     while len(rows) > 1 and numbers_periods(distinct(grid.take(columns, np.array(rows[:1])))):
         rows = rows[1:]
-    return Block(grid, rows, columns)
+    return CellRange(grid, rows, columns)
 
 
 def _fullest_run(figures: IntArray, words: IntArray) -> range:

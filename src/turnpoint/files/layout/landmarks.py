@@ -8,14 +8,14 @@ import pyarrow.compute as pc
 from turnpoint.errors import DataError
 from turnpoint.files.cells.grid import Grid, quoted
 from turnpoint.files.cells.numbers import figures_in
-from turnpoint.files.layout.block import Block
+from turnpoint.files.layout.block import CellRange
 from turnpoint.files.memory import Landmarks, Side
 
 MOST_CORNERS = 50
 """The nearest places with the right labels that are tried, since `Q1` stands in many."""
 
 
-def landmarks_of(block: Block) -> Landmarks:
+def landmarks_of(block: CellRange) -> Landmarks:
     """Of a block whose periods run down, from the oldest."""
     return Landmarks(
         periods_run="across" if block.grid.is_turned else "down",
@@ -24,7 +24,7 @@ def landmarks_of(block: Block) -> Landmarks:
     )
 
 
-def _side(block: Block) -> Side:
+def _side(block: CellRange) -> Side:
     rows, following = block.rows, line_beyond(block)
     return Side(
         start=rows.start,
@@ -35,14 +35,14 @@ def _side(block: Block) -> Side:
     )
 
 
-def line_beyond(block: Block) -> int | None:
+def line_beyond(block: CellRange) -> int | None:
     """The row on which figures go on after its last, if they do."""
     rows = block.rows
     beyond = _rows_from(block.grid, rows.stop, rows.step)[: _widest_gap(block) + 1]
     return next((row for row in beyond if _has_figures(block, row)), None)
 
 
-def followed(page: Grid, marks: Landmarks, is_dated_by_labels: bool) -> Block:
+def followed(page: Grid, marks: Landmarks, is_dated_by_labels: bool) -> CellRange:
     """With its periods running down.
 
     Where labels date the figures, the oldest may be gone. Elsewhere that would misdate them all.
@@ -58,11 +58,11 @@ def followed(page: Grid, marks: Landmarks, is_dated_by_labels: bool) -> Block:
             f"{page.name}: the figures no longer begin at {' and '.join(map(quoted, labels))}; "
             "give the flags anew"
         )
-    block = Block(grid, _grown(block, marks.periods), block.columns)
-    return Block(grid, block.rows, _grown(block.turned, marks.series))
+    block = CellRange(grid, _grown(block, marks.periods), block.columns)
+    return CellRange(grid, block.rows, _grown(block.turned, marks.series))
 
 
-def _at_the_corner(grid: Grid, marks: Landmarks) -> Block | None:
+def _at_the_corner(grid: Grid, marks: Landmarks) -> CellRange | None:
     """Of its old size, at the nearest cell that has the labels which its first had."""
     periods, series = marks.periods, marks.series
     turned = grid.transposed
@@ -74,7 +74,7 @@ def _at_the_corner(grid: Grid, marks: Landmarks) -> Block | None:
     for row, column in sorted(corners, key=distance)[:MOST_CORNERS]:
         rows = _rows_from(grid, row, periods.step)[: periods.length]
         columns = _rows_from(turned, column, series.step)[: series.length]
-        block = Block(grid, rows, columns)
+        block = CellRange(grid, rows, columns)
         labels = block.label(row), block.turned.label(column)
         wanted = periods.first_label, series.first_label
         if all(old in ("", new) for old, new in zip(wanted, labels, strict=True)):
@@ -90,7 +90,7 @@ def _rows_with(grid: Grid, side: Side) -> list[int]:
     return np.flatnonzero(has_word.reshape(grid.width, -1).any(axis=0)).tolist()
 
 
-def _grown(block: Block, side: Side) -> range:
+def _grown(block: CellRange, side: Side) -> range:
     """Its rows, and those after it, as far as the figures go or up to what followed it before."""
     rows = _rows_from(block.grid, block.rows.start, side.step)
     length, widest_gap = len(block.rows), _widest_gap(block)
@@ -113,10 +113,10 @@ def _rows_from(grid: Grid, start: int, step: int) -> range:
     return range(start, grid.height if step > 0 else -1, step)
 
 
-def _widest_gap(block: Block) -> int:
+def _widest_gap(block: CellRange) -> int:
     """The most rows with no figures that it has between others."""
     return int(np.diff(np.flatnonzero(block.figures.any(axis=0))).max(initial=1)) - 1
 
 
-def _has_figures(block: Block, row: int) -> bool:
+def _has_figures(block: CellRange, row: int) -> bool:
     return bool(figures_in(block.grid, block.columns, np.array([row])).any())

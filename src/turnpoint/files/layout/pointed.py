@@ -20,7 +20,7 @@ from turnpoint.files.cells.period_column import not_a_period
 from turnpoint.files.cells.periods import Stamp, is_period, parse_stamp
 from turnpoint.files.layout import joining
 from turnpoint.files.layout.axis import PeriodAxis
-from turnpoint.files.layout.block import Block, likely_block, named_block
+from turnpoint.files.layout.block import CellRange, likely_block, named_block
 from turnpoint.files.layout.columns import key_columns
 from turnpoint.files.layout.header import HeaderLine, read_lines
 from turnpoint.files.layout.landmarks import followed, landmarks_of, line_beyond
@@ -87,19 +87,19 @@ def _first_period(text: str) -> Stamp:
     return stamp
 
 
-def _given_block(page: Grid, options: ReadOptions) -> Block:
+def _given_block(page: Grid, options: ReadOptions) -> CellRange:
     if options.cells:
         return named_block(page, options.cells)
     block = likely_block(page)
     if block is None:
         raise DataError(f"{page.name}: found no block of figures; name it with --cells")
-    whole = Block(page, range(page.height), range(min(block.columns), page.width))
+    whole = CellRange(page, range(page.height), range(min(block.columns), page.width))
     if others := int(whole.figures.sum() - block.figures.sum()):
         notices.tell(f"{page.name}: left out {others} number(s) outside {block}; see --cells")
     return block
 
 
-def _oriented(block: Block, options: ReadOptions, first: Stamp | None) -> Block:
+def _oriented(block: CellRange, options: ReadOptions, first: Stamp | None) -> CellRange:
     """With its periods running down, and its series in the order of the page."""
     if options.periods_run:
         chosen = block.turned if options.periods_run == "across" else block
@@ -118,7 +118,7 @@ def _ascending(lines: range) -> range:
 # Periods from the labels.
 
 
-def _labelled(block: Block) -> Dating:
+def _labelled(block: CellRange) -> Dating:
     dating = _best_labels(block)
     is_dated = dating.periods.where(is_period)
     undated = np.flatnonzero(block.figures.any(axis=0) & ~is_dated)
@@ -129,13 +129,13 @@ def _labelled(block: Block) -> Dating:
     return Dating(dating.rows[is_dated], dating.periods.take(is_dated), dating.columns)
 
 
-def _is_dated(block: Block) -> bool:
+def _is_dated(block: CellRange) -> bool:
     """Whether most of its rows are, so that any fault is to be sought among the others."""
     is_dated = _best_labels(block).periods.where(is_period)
     return bool(is_dated[block.figures.any(axis=0)].mean() > 1 / 2)
 
 
-def _best_labels(block: Block) -> Dating:
+def _best_labels(block: CellRange) -> Dating:
     """The column, or the year and its part, that tells most of its rows of figures apart."""
     grid, rows = block.grid, block.row_numbers
     near = block.label_columns[:PERIOD_COLUMNS]
@@ -167,7 +167,7 @@ def _month(text: str) -> int:
 # Periods counted from the first.
 
 
-def _counted(block: Block, first: Stamp, keys: list[int] | None) -> Dating:
+def _counted(block: CellRange, first: Stamp, keys: list[int] | None) -> Dating:
     """One after another; and from the first again for each series of a long table."""
     grid = block.grid
     labels = [block.label(row) for row in block.rows]
@@ -187,7 +187,7 @@ def _counted(block: Block, first: Stamp, keys: list[int] | None) -> Dating:
     return Dating(rows, coded(periods), [])
 
 
-def _lines_that_are_no_period(block: Block, labels: list[str], first: Stamp) -> BoolArray:
+def _lines_that_are_no_period(block: CellRange, labels: list[str], first: Stamp) -> BoolArray:
     """Spacers among labelled rows, and a heading or a total that comes with each year."""
     is_blank = ~block.grid.filled[block.columns][:, block.row_numbers].any(axis=0)
     has_label = np.array(list(map(bool, labels)))
@@ -221,7 +221,7 @@ def _spelled(first: Stamp, periods_later: int) -> str:
 # One series, with a year to each column.
 
 
-def _start_of_years(block: Block, first: Stamp | None, is_one_series: bool) -> Stamp | None:
+def _start_of_years(block: CellRange, first: Stamp | None, is_one_series: bool) -> Stamp | None:
     """The period of its first cell, if each column is a year of one series."""
     if len(block.rows) not in (4, 12) or len(block.columns) < 2:
         return None
@@ -241,7 +241,7 @@ def _start_of_years(block: Block, first: Stamp | None, is_one_series: bool) -> S
     return first._replace(month=first.month - blanks) if first.month % 12 == blanks else first
 
 
-def _years_over(block: Block) -> list[int]:
+def _years_over(block: CellRange) -> list[int]:
     """Those that head its columns, if they follow one another in either order."""
     labels = map(block.turned.label, block.columns)
     years = [year for label in labels if (year := joining.year_in(label))]
@@ -249,7 +249,7 @@ def _years_over(block: Block) -> list[int]:
     return years if len(years) == len(block.columns) and steps in ({1}, {-1}) else []
 
 
-def _year_after_year(block: Block, first: Stamp) -> PeriodTable:
+def _year_after_year(block: CellRange, first: Stamp) -> PeriodTable:
     grid, years = block.grid, _years_over(block)
     columns = block.columns[::-1] if years and years[0] > years[-1] else block.columns
     figures = grid.take(columns, block.row_numbers).to_pylist()
@@ -277,7 +277,7 @@ def _year_after_year(block: Block, first: Stamp) -> PeriodTable:
 
 
 def _tell_what_was_read(
-    block: Block, dating: Dating, options: ReadOptions, has_guessed_the_way: bool
+    block: CellRange, dating: Dating, options: ReadOptions, has_guessed_the_way: bool
 ) -> None:
     """Counted periods are shown beside their labels, by which alone a slip can be seen."""
     grid = block.grid
@@ -299,12 +299,12 @@ def _tell_what_was_read(
         )
 
 
-def _called(block: Block, row: int) -> str:
+def _called(block: CellRange, row: int) -> str:
     label = block.label(row)
     return f"{block.grid.row_name(row)} ({quoted(label)})" if label else block.grid.row_name(row)
 
 
-def _compare_with_labels(block: Block, dating: Dating) -> None:
+def _compare_with_labels(block: CellRange, dating: Dating) -> None:
     for position, row in enumerate(dating.rows.tolist()):
         if _contradicts(block.label(row), dating.periods.at(position)):
             notices.tell(
@@ -323,7 +323,7 @@ def _contradicts(label: str, period: str) -> bool:
     return own.month >= given.month + given.length or given.month >= own.month + own.length
 
 
-def _table(block: Block, dating: Dating, keys: list[int] | None) -> PeriodTable:
+def _table(block: CellRange, dating: Dating, keys: list[int] | None) -> PeriodTable:
     grid, top = block.grid, min(block.rows)
     # Where periods come round again, the other labels tell the series apart.
     are_repeated = len(dating.periods.texts) < len(dating.rows)
@@ -345,7 +345,7 @@ def _table(block: Block, dating: Dating, keys: list[int] | None) -> PeriodTable:
     )
 
 
-def _names(block: Block, rows: IntArray, stub: int | None) -> dict[int, ColumnName]:
+def _names(block: CellRange, rows: IntArray, stub: int | None) -> dict[int, ColumnName]:
     """By the words above it, or else by place. `stub` is the nearest column of labels."""
     grid, is_filled = block.grid, block.grid.filled[block.columns][:, rows].any(axis=1)
     columns = sorted(np.array(block.columns)[is_filled].tolist())
@@ -372,14 +372,14 @@ def _names(block: Block, rows: IntArray, stub: int | None) -> dict[int, ColumnNa
     return names
 
 
-def _row_of_codes(block: Block) -> list[int]:
+def _row_of_codes(block: CellRange) -> list[int]:
     """With no words above, whole numbers on the first row of the page are the series' codes."""
     codes = block.grid.take(block.columns, np.array([0])).to_pylist()
     return [0] if min(block.rows) == 1 and all(map(str.isdecimal, codes)) else []
 
 
 def _header_lines(
-    block: Block, rows: list[int], columns: list[int], stub: int | None
+    block: CellRange, rows: list[int], columns: list[int], stub: int | None
 ) -> list[HeaderLine]:
     """Any of them may name the series, since nothing else can."""
     if not rows:
