@@ -108,6 +108,7 @@ def test_a_new_row_adds_a_formula_and_its_parts_get_their_lags(desk):
     config = load_config(desk.folder)
     assert config.monitors["consensus"].detector.leading == ("K107", "REAL")
     assert (config.series["K106"].publication_lag, config.series["K106"].kind) == (2, "price")
+    assert config.series["K106"].title == "Consumer prices"
 
 
 def test_the_figures_may_doubt_an_edit_until_someone_clears_the_doubt(desk):

@@ -97,9 +97,7 @@ def series(
     folder: Folder = Path(),
 ) -> None:
     """The series sheet: what each series is, and whether it votes. Edit it, then apply it."""
-    from turnpoint.commands.series_sheet import series_table
-
-    table = series_table(folder, output, apply, dry_run)
+    table = turnpoint.Workspace(folder).series(output=output, apply=apply, dry_run=dry_run)
     if not apply:
         if output:
             print(f"Wrote {output}. Edit it, then: turnpoint series --apply {output}")

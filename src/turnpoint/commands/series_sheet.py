@@ -89,8 +89,13 @@ class SeriesSheet:
 
         def proposed_keys(name: str) -> Cells:
             row = (sheet and sheet.before(name, self.rows)) or self.rows.get(name, {})
+            keys = {key: row[key] for key in KEYS if row.get(key)}
+            # A file's own title and units may change with it, but a codebook's must stand.
             own = self._published.get(name, Published())._asdict()
-            return {key: row[key] for key in KEYS if row.get(key) and row[key] != own.get(key)}
+            stated = self._ledger.proposed.get(name, {})
+            return {
+                key: cell for key, cell in keys.items() if key in stated or cell != own.get(key)
+            }
 
         file = self._folder / CONFIG_NAME
         content = file.read_bytes()

@@ -202,6 +202,10 @@ class Guess:
         return self.says("consumer_prices") and is_index and not self.says(*GROWTH_MARKS)
 
     @property
+    def is_short(self) -> bool:
+        return bool(np.ptp(self.history.months) < 2 * YEAR)
+
+    @property
     def is_a_running_total(self) -> bool:
         """Of the year so far: it rises through each year, and then drops by more than half."""
         months, values = self.history

@@ -97,6 +97,7 @@ def _fill(tab: "Worksheet", columns: tuple[str, ...], rows: Mapping[str, Cells])
 def _lay_out(tab: "Worksheet", rows: Mapping[str, Cells]) -> None:
     from openpyxl.formatting.rule import FormulaRule
     from openpyxl.styles import Alignment, Font, PatternFill
+    from openpyxl.worksheet.properties import PageSetupProperties
 
     for column, heading in zip(COLUMNS, tab[1], strict=True):
         heading.font = Font(bold=True, color="FFFFFF")
@@ -117,7 +118,9 @@ def _lay_out(tab: "Worksheet", rows: Mapping[str, Cells]) -> None:
     tab.conditional_formatting.add(
         f"A2:{doubt}{last}", FormulaRule(formula=[f'${doubt}2<>""'], fill=amber)
     )
-    tab.freeze_panes = "B2"
+    tab.freeze_panes, tab.print_title_rows = "B2", "1:1"
+    tab.page_setup.orientation, tab.page_setup.fitToHeight = "landscape", 0
+    tab.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     tab.auto_filter.ref = f"A1:{_letter(COLUMNS[-1])}{len(rows) + 1}"
 
 

@@ -28,6 +28,8 @@ def own_doubts(guess: Guess, lag: int | None, edge: RaggedEdge) -> Iterator[str]
     yield from lag_doubts(guess, lag, edge)
     if guess.flaw:
         yield f"It can tell nothing of turning points, as {guess.flaw}."
+    elif guess.is_short:
+        yield f"It begins only in {month_name(guess.history.months[0])}, too late to learn from."
     elif guess.is_a_running_total:
         yield "It rises through each year and drops in January, as a total of the year so far does."
     elif guess.kind in ("level", "rate") and guess.behaviour.is_smoothed:

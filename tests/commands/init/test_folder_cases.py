@@ -188,6 +188,7 @@ def test_a_jump_in_the_newest_month_is_doubted():
     [
         (ONE.trend_of(ONE.production), "as smooth as a trend"),
         (ONE.production[:-18], "It ends in 2018-06, long before the others"),
+        (ONE.production[-20:], "It begins only in 2018-05"),
         (ONE.production[:-8], "it was given a lag of 8"),
         (100 * (ONE.production / 100) ** 5, "swings far more"),
     ],

@@ -235,6 +235,8 @@ class _Chooser:
                 self.choice.left_out[name] = f"a near duplicate of {twin}"
             elif self.guesses[name].last_month < newest - LONGEST_LAG:
                 self.choice.left_out[name] = _has_ended(self.guesses[name])
+            elif self.guesses[name].is_short and self.choice.votes:
+                self.choice.left_out[name] = "it covers under two years"
             else:
                 self.choice.votes.append(name)
 
