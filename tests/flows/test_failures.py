@@ -68,6 +68,7 @@ def finished(imported, tmp_path_factory):
     return contents(stored)
 
 
+@pytest.mark.slow
 def test_an_import_killed_at_any_point_is_whole_or_absent(begun, imported, files, tmp_path):
     before, after = contents(begun, DATA_VIEWS), contents(imported, DATA_VIEWS)
     for copy in killed_copies(begun, ["import", files / "late"], tmp_path, spread=5):
@@ -76,6 +77,7 @@ def test_an_import_killed_at_any_point_is_whole_or_absent(begun, imported, files
         assert contents(copy, DATA_VIEWS) == after
 
 
+@pytest.mark.slow
 def test_a_backfill_killed_at_any_point_is_finished_by_the_next(imported, finished, tmp_path):
     before = contents(imported)
     for copy in killed_copies(imported, ["backfill", "--offline", "--direct"], tmp_path, spread=4):

@@ -66,6 +66,7 @@ def stored(folder, config=MONITORS):
     return made
 
 
+@pytest.mark.slow
 def test_serve_fires_its_schedule_and_makes_up_a_run_that_fell_while_it_was_stopped(tmp_path):
     # The sixth field is seconds.
     made = stored(tmp_path / "w", '[schedule]\ncron = "* * * * * */20"\n' + MONITORS)
@@ -200,6 +201,7 @@ def test_an_absent_scheduler_is_named(tmp_path, prefect, monkeypatch):
         stored(tmp_path).backfill(offline=True, dask=f"tcp://127.0.0.1:{free_port()}")
 
 
+@pytest.mark.slow
 def test_sigterm_to_the_process_group_ends_a_backfill_and_all_that_it_started(tmp_path):
     made = stored(tmp_path / "w")
     own_server = {k: v for k, v in os.environ.items() if k != "PREFECT_API_URL"}

@@ -25,6 +25,7 @@ def assert_near(estimate, expected, errors=4):
 @pytest.mark.parametrize(
     "name", ["likelihood-linear", "phm-start", "srlin-wrong-slopes", "msr-reference"]
 )
+@pytest.mark.slow
 def test_the_papers_tables_are_reproduced(name):
     (table,) = (table for table in TABLES if table.name == name)
     judged = [figure for figure in table.figures() if figure.agrees is not None]

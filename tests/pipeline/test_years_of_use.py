@@ -17,6 +17,7 @@ from turnpoint.archive.access import reading, writing
 from turnpoint.archive.database import Database
 from turnpoint.errors import DataError
 
+HISTORIES = int(os.environ.get("HISTORIES", "6"))
 STEPS = 10
 RESULTS = (
     "observations",
@@ -188,7 +189,9 @@ def blank(tmp_path_factory):
         return stored
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("HISTORIES", "6"))))
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, HISTORIES))]
+)
 def test_the_archive_the_record_and_the_subscribers_stay_right(seed, blank, tmp_path, monkeypatch):
     toy_detector.install(tmp_path / "plugins", monkeypatch)
     office = Office(seed, blank, tmp_path, monkeypatch)
