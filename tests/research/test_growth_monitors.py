@@ -178,7 +178,9 @@ def test_two_nowcasts_are_compared_on_the_whole_quarters_that_they_share(growing
         assert row.p_value == pytest.approx(2 * test.sf(0))
         interval = np.array(test.interval(0.95)) / (ours + theirs)
         assert [row.difference_low, row.difference_high] == pytest.approx(interval)
-        assert (row.low**2 + row.high**2) / 2 == pytest.approx(ours**2) or row.low == 0
+        _, top = LongRunMean.of(squares.nowcast.to_numpy()).interval
+        stretch = np.exp((top / ours**2 - 1) / 2)
+        assert [row.low, row.high] == pytest.approx([ours / stretch, ours * stretch])
     assert rows.verdict["error_month_3"] == "better"
     assert table.attrs["notes"][0] == (
         "Errors are in points of growth, against the first releases of 33 quarters from 2014Q3 to "

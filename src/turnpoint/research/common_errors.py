@@ -38,8 +38,9 @@ class ErrorMeasure:
         return len(self.squares)
 
     def of(self, monitor: str) -> Finding:
+        """Its interval is taken in logarithms, or a few large errors would stretch it to zero."""
         mean = LongRunMean.of(self.squares[monitor].to_numpy())
-        low, high = np.sqrt(np.clip(mean.interval, 0, None))
+        low, high = np.sqrt(mean.value * np.exp(np.divide(mean.interval, mean.value) - 1))
         return Finding(float(np.sqrt(mean.value)), (low, high))
 
     def gap(self, monitor: str, baseline: str) -> Finding:
