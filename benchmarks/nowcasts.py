@@ -75,7 +75,9 @@ def true_vintages() -> list[Economy]:
     us = world.united_states()
     inputs = {**us.inputs, "GDP": Input.from_archive("GDP", triangle, None)}
     return [
-        replace(next(e for e in world.real_time() if e.name == "DEU"), years=range(2006, 2020)),
+        replace(
+            next(each for each in world.real_time() if each.name == "DEU"), years=range(2006, 2020)
+        ),
         replace(us, inputs=inputs, years=range(1985, 2020)),
     ]
 

@@ -13,8 +13,8 @@ COVERAGE = 0.68
 T_QUANTILE = 1.1344
 """Student's t with four degrees of freedom lies within ± this, 68% of the time."""
 LEAST_SHARE = 1 / 3
-"""A band reaches at least this share of the way back to the trend. Ordinary years say nothing of
-the errors in a collapse."""
+"""Of a quarter's distance from the trend, or the last one's: the least that a band reaches to
+either side. Ordinary years say nothing of the errors in a collapse, or in the rebound."""
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,10 @@ class Bands:
         return cls(np.maximum.accumulate(widths), np.corrcoef(ranks)[0, 1].clip(0))
 
     def half_widths(self, horizons: FloatArray, off_trend: FloatArray) -> FloatArray:
+        """`off_trend` has the last published quarter, and then one for each of `horizons`."""
         usual = np.interp(horizons, HORIZONS, self.half_width)
-        return np.asarray(np.maximum(usual, LEAST_SHARE * np.abs(off_trend)))
+        least = LEAST_SHARE * np.abs(off_trend)
+        return np.asarray(np.max([usual, least[1:], least[:-1]], axis=0))
 
     def chance_of_both(self, first: float, second: float) -> float:
         """Fréchet's mixture: the two errors are the same in rank, or else independent."""

@@ -21,6 +21,8 @@ WINDOW = np.arange(-2 * QUARTER, QUARTER)
 """The months behind a quarter's terms, from its first."""
 
 QUARTERS_FITTED = 120
+TREND_HALF_LIFE = 16
+"""In quarters. The pace of an economy changes sooner than the meaning of its indicators."""
 FEWEST_QUARTERS_OF_A_TERM = 8
 QUARTERS_OF_ERRORS = 40
 FEWEST_QUARTERS_BEHIND_AN_ERROR = 4
@@ -100,7 +102,7 @@ class Regression:
         of_terms = np.nansum(distance[:, 1:] ** 2, axis=1) / np.isfinite(table).sum(axis=1).clip(1)
         self._trust = 1 / np.maximum(np.maximum(distance[:, 0] ** 2, of_terms), 1)
 
-        weights = self._weights(count)[:, None] * ~np.isnan(table)
+        weights = self._weights(count, half_life)[:, None] * ~np.isnan(table)
         total = weights.sum(axis=0).clip(1e-12)
         self._centre = ((weights * np.nan_to_num(table)).sum(axis=0) / total).reshape(inputs, 2)
         is_used = np.isfinite(bound[1:])
@@ -110,22 +112,22 @@ class Regression:
         self._scale = np.sqrt((weights * deviations**2).sum(axis=0) / total)[self._used]
         self._x = deviations[:, self._used] / self._scale
 
-    def _weights(self, count: int) -> FloatArray:
+    def _weights(self, count: int, half_life: float) -> FloatArray:
         rows = self._sample.rows[:count]
-        return np.asarray(
-            self._trust[:count] * 0.5 ** ((rows[-1] - rows) / QUARTER / self._half_life)
-        )
+        return np.asarray(self._trust[:count] * 0.5 ** ((rows[-1] - rows) / QUARTER / half_life))
 
     def on_first(self, count: int) -> Bridge:
         """The equation that the first `count` quarters give."""
-        weights, x, y = self._weights(count), self._x[:count], self._sample.growth[:count]
+        x, y = self._x[:count], self._sample.growth[:count]
+        weights = self._weights(count, self._half_life)
         x_mean, y_mean = weights @ x / weights.sum(), weights @ y / weights.sum()
         root = np.sqrt(weights)
         xw, yw = root[:, None] * (x - x_mean), root * (y - y_mean)
         prior = 1 / (max(len(self._used), 1) * self._shrinkage)
         # In its dual form the system has a row for each quarter, however many the inputs are.
         slopes = prior * (np.linalg.solve((xw * prior) @ xw.T + np.eye(count), yw) @ xw)
-        trend = y_mean - x_mean @ slopes
+        recent = self._weights(count, TREND_HALF_LIFE)
+        trend = recent @ (y - x @ slopes) / recent.sum()
 
         coefficient, swing = np.zeros((2, self._centre.size))
         coefficient[self._used], swing[self._used] = slopes / self._scale, np.abs(slopes)

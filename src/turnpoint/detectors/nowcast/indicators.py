@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 from typing import NamedTuple, get_args
 
 import numpy as np
@@ -48,6 +49,8 @@ class Levels(NamedTuple):
     origin: int
     """The month of the first row. It begins a quarter."""
     values: FloatArray
+    is_reported: BoolArray
+    """False in a gap."""
     reach: IntArray
     """For each input, the last row on which it has reported."""
 
@@ -74,19 +77,19 @@ class Indicators:
     autoregression: FloatArray
     """Inputs by lags."""
 
-    @property
+    @cached_property
     def is_read(self) -> BoolArray:
         return np.asarray(self.role == Role.READ)
 
-    @property
+    @cached_property
     def in_logs(self) -> BoolArray:
         return np.asarray(_IN_LOGS[self.kind.astype(int)])
 
-    @property
+    @cached_property
     def in_changes(self) -> BoolArray:
         return np.asarray(_IN_CHANGES[self.kind.astype(int)])
 
-    @property
+    @cached_property
     def steps(self) -> IntArray:
         return self.months_per_period.astype(np.int64)
 
@@ -111,7 +114,7 @@ class Indicators:
         has_gaps = (count > 0) & (count <= reach - known.argmax(axis=0))
         for column in np.flatnonzero(has_gaps).tolist():
             _bridge_gaps(values[:, column], self.steps[column])
-        return Levels(origin, values, reach)
+        return Levels(origin, values, known, reach)
 
     def carried(self, levels: Levels, rows: IntArray, reach: IntArray | None = None) -> FloatArray:
         """The levels in `rows`, by input: as known up to `reach`, and as expected after it.
