@@ -171,6 +171,17 @@ def test_bare_figures_with_commas_are_not_taken_for_two_series():
     assert found == {"data": {"2020-01": 100.5, "2020-02": 101.2}}
 
 
+def test_a_block_that_is_not_named_is_read_only_if_it_is_the_only_one():
+    assert figures("t,a,b,c\nX,,2,3\nY,7,5,6\n", first_period="2020-01")["Y"]["2020-01"] == 7
+    with pytest.raises(DataError, match=r"more than one block.*--cells, which may be B3:C4"):
+        figures("t,X,Y\na,about 9,7\nb,2,5\nc,3,9\n", first_period="2020-01")
+
+
+def test_rows_are_counted_as_a_spreadsheet_shows_them():
+    found = figures("sep=;\nt;X\na;1\nb;2\nc;3\n", cells="B3:B4", first_period="2020-01")
+    assert found == {"X": {"2020-01": 2, "2020-02": 3}}
+
+
 def test_a_block_needs_its_sheet_and_some_figures():
     rows = [[n, n] for n in range(10, 15)]
     with pytest.raises(DataError, match="give --sheet one of A, B"):

@@ -180,7 +180,9 @@ def test_weeks_beside_their_month_are_no_vintages_and_a_flag_makes_them_the_peri
         f"2003-{month:02},2003-{month:02}-{day:02},{day},{50 + month if day > 27 else ''}\n"
         for month, day in days
     )
-    with pytest.raises(DataError, match="say --period-column B"):
+    with pytest.raises(DataError, match=r"say --period-column B .* with --aggregate"):
+        read(table)
+    with pytest.raises(DataError, match=r"say --period-column B if the periods are there$"):
         read(table, aggregate="mean")
     assert read(table, aggregate="mean", period_column="B") == {
         ("Shares", None): {"2003-01": 17, "2003-02": 17.5},

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 
@@ -83,6 +83,13 @@ class CellRange:
         return are_values[cells.where(bool)].mean() > 1 / 2 and not numbers_periods(cells)
 
 
+def as_in_a_spreadsheet(page: Grid) -> Grid:
+    """Which has a frame's titles in row 1, and does not show a first line such as `sep=;`."""
+    if page.delimiter and page.height > 1 and page.cell(0, 0).startswith("sep="):
+        page = replace(page.part(np.arange(1, page.height)), origins=None)
+    return replace(page, first_row=1)
+
+
 def named_block(grid: Grid, cells: str) -> CellRange:
     """Without whatever lies past the edge of the page, or past the last figure of an open end."""
     match = CELLS.fullmatch(cells)
@@ -120,7 +127,9 @@ def likely_block(grid: Grid) -> CellRange | None:
     # Rows come second, since a column's title and notes weigh little against its figures.
     columns = _fullest_run(figures.sum(axis=1), is_word.sum(axis=1)) or range(grid.width)
     rows = _fullest_run(figures[columns].sum(axis=0), is_word[columns].sum(axis=0))
-    if not rows:
+    # Where there are few rows, the titles did weigh.
+    columns = _fullest_run(figures[:, rows].sum(axis=1), is_word[:, rows].sum(axis=1))
+    if not (rows and columns):
         return None
     while len(columns) > 1 and numbers_periods(grid.column(columns[0], np.array(rows))):
         columns = columns[1:]

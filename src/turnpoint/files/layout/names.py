@@ -72,7 +72,9 @@ def name_columns(
     names = {column: _name(column, list(parts[column]), spread) for column in columns}
     if len(lines) > 1 or grid.is_turned:
         placed = by_place(grid, names, _alike(grid, rows, parts, used[0]))
-        headings = _nested_headings(grid, used[0], columns) if placed and grid.is_turned else {}
+        headings = (
+            _nested_headings(grid, rows, used[0], columns) if placed and grid.is_turned else {}
+        )
         for column, name in placed.items():
             names[column] = name._replace(title=name.title or headings.get(column, ""))
     return names, used
@@ -131,7 +133,9 @@ def _sections(grid: Grid, lines: list[HeaderLine], columns: list[int]) -> list[H
     return [HeaderLine(-1, "", "words", cells)]
 
 
-def _nested_headings(grid: Grid, labels: HeaderLine, columns: list[int]) -> dict[int, str]:
+def _nested_headings(
+    grid: Grid, rows: IntArray, labels: HeaderLine, columns: list[int]
+) -> dict[int, str]:
     """Each row's label after its headings. A run of new ones replaces as many of the innermost."""
     taken, titles = set(columns), {}
     standing: list[str] = []
@@ -142,7 +146,8 @@ def _nested_headings(grid: Grid, labels: HeaderLine, columns: list[int]) -> dict
         else:
             # The page's title is set apart from the first headings by a row with no label.
             last = max(texts, default=0)
-            new = [text for n, text in texts.items() if all(labels.cells[n:last])]
+            adjoining = [n for n in texts if all(labels.cells[n:last])]
+            new = [texts[n] for n in adjoining if not grid.filled[n, rows].any()]
             standing = [*standing[: -len(new)], *new] if new else standing
     return titles
 

@@ -14,13 +14,19 @@ from turnpoint.errors import ConfigError, DataError
 from turnpoint.files import notices
 from turnpoint.files.cells.grid import Coded, Grid, coded, combined, from_rows, listed, quoted
 from turnpoint.files.cells.marks import bare_period
-from turnpoint.files.cells.numbers import is_figure
+from turnpoint.files.cells.numbers import figures_in, is_figure
 from turnpoint.files.cells.parts_of_year import is_whole_year
 from turnpoint.files.cells.period_column import not_a_period
 from turnpoint.files.cells.periods import Stamp, is_period, parse_stamp
 from turnpoint.files.layout import joining
 from turnpoint.files.layout.axis import PeriodAxis
-from turnpoint.files.layout.block import CellRange, likely_block, named_block
+from turnpoint.files.layout.block import (
+    CellRange,
+    as_in_a_spreadsheet,
+    likely_block,
+    named_block,
+    numbers_periods,
+)
 from turnpoint.files.layout.columns import key_columns
 from turnpoint.files.layout.header import HeaderLine, read_lines
 from turnpoint.files.layout.landmarks import followed, landmarks_of, line_beyond
@@ -55,7 +61,7 @@ def pointed_table(
     page: Grid, options: ReadOptions, before: Landmarks | None, is_one_series: bool
 ) -> Pointed:
     """`before` says where the block lay in an earlier issue of the file."""
-    page = replace(page, first_row=1)  # A frame is counted as it would be saved, with its titles.
+    page = as_in_a_spreadsheet(page)
     first = _first_period(options.first_period) if options.first_period else None
     if before is None or not page.height:
         block = _oriented(_given_block(page, options), options, first)
@@ -93,9 +99,17 @@ def _given_block(page: Grid, options: ReadOptions) -> CellRange:
     block = likely_block(page)
     if block is None:
         raise DataError(f"{page.name}: found no block of figures; name it with --cells")
-    whole = CellRange(page, range(page.height), range(min(block.columns), page.width))
-    if others := int(whole.figures.sum() - block.figures.sum()):
-        notices.tell(f"{page.name}: left out {others} number(s) outside {block}; see --cells")
+    # A block that is guessed one line short would have every figure misdated.
+    are_outside = figures_in(page, range(page.width), np.arange(page.height))
+    are_outside[np.ix_(block.columns, block.rows)] = False
+    for side, lines in ((block, are_outside), (block.turned, are_outside.T)):
+        for column in side.label_columns:
+            lines[column] &= not numbers_periods(side.grid.column(column, side.row_numbers))
+    if are_outside.any():
+        raise DataError(
+            f"{page.name}: has figures in more than one block; name the one to read with --cells, "
+            f"which may be {block}"
+        )
     return block
 
 
@@ -309,7 +323,7 @@ def _compare_with_labels(block: CellRange, dating: Dating) -> None:
         if _contradicts(block.label(row), dating.periods.at(position)):
             notices.tell(
                 f"{block.grid.name}: {_called(block, row)} is dated "
-                f"{dating.periods.at(position)}, against its label; check --first-period"
+                f"{dating.periods.at(position)}, against its label; check the flags"
             )
             return
 
@@ -319,7 +333,8 @@ def _contradicts(label: str, period: str) -> bool:
         own, given = parse_stamp(label), parse_stamp(period)
     except ValueError:
         years = [match[0] for match in YEAR.finditer(label)]
-        return bool(years) and period[:4] not in years
+        is_total = is_whole_year(bare_period(label)) and not period.isdecimal()
+        return is_total or (bool(years) and period[:4] not in years)
     return own.month >= given.month + given.length or given.month >= own.month + own.length
 
 

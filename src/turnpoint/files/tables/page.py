@@ -21,7 +21,7 @@ from turnpoint.files.cures import CurableError, Cure, with_tried_cures, works
 from turnpoint.files.decode.unread import FRAME_ROUTE
 from turnpoint.files.layout import words
 from turnpoint.files.layout.axis import PeriodAxis
-from turnpoint.files.layout.block import likely_block
+from turnpoint.files.layout.block import as_in_a_spreadsheet, likely_block
 from turnpoint.files.layout.finder import find_tables
 from turnpoint.files.layout.names import SEPARATOR
 from turnpoint.files.layout.notes import PageNotes, read_notes, release_day, rows_around
@@ -64,12 +64,12 @@ def read_page(name: str, grid: Grid, request: ReadRequest) -> list[Found]:
 
 def _ways_out(grid: Grid, request: ReadRequest) -> str:
     """Nothing if the fault lies in the figures themselves, or in dates that were plain to see."""
-    block = None if grid.cut_off else likely_block(grid)
+    block = None if grid.cut_off else likely_block(as_in_a_spreadsheet(grid))
     if block is None or _is_plainly_dated(grid):
         return ""
 
     def read_figures(options: ReadOptions) -> FloatArray:
-        figures = FigureBlock(grid, list(block.columns), block.row_numbers)
+        figures = FigureBlock(block.grid, list(block.columns), block.row_numbers)
         return read_numbers(figures, figures.columns, figures.rows, options.decimal)
 
     if not works(read_figures, request.options):
@@ -212,7 +212,9 @@ def _cures_for_repeats(table: PeriodTable, roles: ColumnRoles) -> list[Cure]:
         return []
     cures = sense.year_and_count_columns(table)
     for column in table.dates:
-        cures.append(PeriodAxis(column, 0).pointed_out(grid, "if the periods are there"))
+        cure = PeriodAxis(column, 0).pointed_out(grid, "if the periods are there")
+        for_weeks = f"{cure.advice}, with --aggregate mean, sum or last"
+        cures += [cure, Cure(for_weeks, {**cure.options, "aggregate": "mean"})]
     labels = [n for n in roles.labels if len(grid.column(n, table.rows).texts) > 1]
     candidates = [[column] for column in labels] + [labels]
     for column in table.columns:
