@@ -118,7 +118,7 @@ def print_scorecard(folder: Path) -> None:
         _show(database, _SCORECARD, f"Scorecard against {against} (delays in days)")
         _print_notes(load_score_notes(database))
         _show(database, _OUTLOOK, "The outlook (an AUC of 0.5, or a skill of 0, is no help)")
-        _show(database, _NOWCASTS, "Errors in GDP's growth as first released, but for 2020-21")
+        _show(database, _NOWCASTS, "Errors of the nowcast, in points of growth, without 2020-21")
         _show(database, _RECORDS, "Beside other records, over the same turns")
         _show(database, _REVISIONS, "What revisions cost (true vintages / today's data)")
 
