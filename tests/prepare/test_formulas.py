@@ -95,6 +95,7 @@ def test_a_comment_ends_with_its_line(text):
     assert result(text, **{"SALES": series([6]), "CPI #2": series([3])}) == {0: 2}
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("text", ["A * 1e300", "mean(A, A)", "mean(A, 2)", "cumulate(A)"])
 def test_a_result_too_large_for_a_number_is_left_out(text):
     vintage = Formula.parse(text).of({"A": series([1, 1e308, 1e308])})
@@ -241,3 +242,93 @@ def test_a_level_that_is_zero_where_it_is_linked_is_not_spliced():
     vintage = Formula.parse("splice(NEW, OLD)").of(parts, "level")
     assert vintage.history.months.tolist() == [1, 2]
     assert vintage.note == "1970-01 left out, as a link by ratio needs figures above zero"
+
+
+@pytest.mark.parametrize(
+    "form",
+    ["+{}", "1 * {}", "{} + 0", "lag({}, 1)", "mean({}, 1)", "mean({0}, {0})", "splice({0}, {0})"],
+)
+def test_a_stated_kind_reaches_a_splice_through_whatever_keeps_it(form):
+    text = f"splice({form.format('NEW')}, {form.format('OLD')})"
+    assert spliced_past(text, new="interest", old="interest") == (BY_DIFFERENCE, None)
+
+
+@pytest.mark.parametrize("text", ["cumulate(splice(NEW, OLD))", "deannualise(splice(NEW, OLD))"])
+def test_what_is_compounded_is_spliced_as_growth(text):
+    by_hand = result(text.replace("splice(NEW, OLD)", "G"), G=series([BY_DIFFERENCE, 0.4]))
+    assert spliced_past(text) == (by_hand[0], None)
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "expected"),
+    [
+        ("splice(quarterly(NEW), quarterly(OLD))", "interest", [4, 2, 3]),
+        ("splice(NEW - OLD, OLD)", None, [3, 1, 2]),
+        ("splice(cumulate(NEW), OLD)", None, [306, 102, 105.06]),
+    ],
+)
+def test_the_kind_of_a_step_decides_a_splice_of_quarters(text, kind, expected):
+    new = series([2, 3], first=3, every=3)._replace(kind=kind)
+    vintage = Formula.parse(text).of({"NEW": new, "OLD": series([3, 1, 1], every=3)})
+    assert (vintage.history.values, vintage.frequency) == (pytest.approx(expected), 3)
+    assert (vintage.note is None) == ("-" not in text)
+
+
+def test_a_series_that_cannot_be_spliced_does_not_cost_the_older_ones_their_place():
+    parts = {"NEW": series([2, 4], first=4), "APART": series([9], first=2)}
+    found = result("splice(NEW, APART, OLD)", OLD=series([1] * 5), **parts)
+    assert found == {0: 2, 1: 2, 2: 2, 3: 2, 4: 2, 5: 4}
+
+
+def test_a_zero_in_the_newer_series_rules_out_a_link_by_ratio_too():
+    assert result("splice(A, B)", A=series([2, 0], first=1), B=series([3, 1]))[0] == 4
+
+
+def test_only_a_divisor_of_zero_costs_a_period():
+    assert result("A * B - B", A=series([1, 2]), B=series([0, 3])) == {0: 0, 1: 3}
+    note = Formula.parse("1 / B").of({"B": series([0, 3])}).note
+    assert note == "1970-01 left out, as the formula divides by zero there"
+
+
+def test_a_year_stands_in_its_own_months_however_it_is_dated():
+    per_head = result("A / POP", A=series([6] * 24), POP=series([2, 3], first=11, every=12))
+    assert per_head == dict.fromkeys(range(12), 3) | dict.fromkeys(range(12, 24), 2)
+    assert result("quarterly(POP)", POP=series([2], every=12)) == {0: 2, 3: 2, 6: 2, 9: 2}
+
+
+def test_quarters_that_are_dated_alike_keep_their_dates_though_one_series_ends_sooner():
+    assert result("A - B", A=series([5, 5], 2, 3), B=series([1], 2, 3)) == {2: 4}
+    assert result("A - B", A=series([5], 0, 3), B=series([1], 2, 3)) == {0: 4}
+
+
+def test_a_lone_first_period_and_a_blank_before_the_last_are_both_named():
+    growth = series([1, *[np.nan] * 7, 1, 1, np.nan, 1])
+    note = Formula.parse("cumulate(G)").of({"G": growth}).note
+    assert note.startswith("1970-01 left out")
+    assert "no growth for 1970-11," in note
+
+
+def test_a_plus_sign_counts_towards_the_depth_as_a_minus_does():
+    assert result("+" * 50 + "A", A=series([2])) == {0: 2}
+    with pytest.raises(ValueError, match="more than 50 deep"):
+        Formula.parse("+" * 51 + "A")
+
+
+def test_a_balance_leaves_out_shares_that_no_answers_could_give():
+    parts = {"UP": series([30, 70, 10]), "DOWN": series([10, 40, 25])}
+    formula = Formula.balance("UP", "DOWN")
+    history, frequency, note = formula.of(parts)
+    assert (formula.parts, frequency) == (("UP", "DOWN"), 1)
+    assert (history.months.tolist(), history.values.tolist()) == ([0, 2], [20, -15])
+    assert (
+        note == "1970-02 left out, as 70% positive and 40% negative answers are impossible shares"
+    )
+
+
+def test_a_hole_in_the_newer_series_is_linked_by_the_period_just_before_it():
+    new, old = series([10, 30, np.nan, 50], first=1), series([1, 1, 2, 4, 5])
+    assert result("splice(NEW, OLD)", NEW=new, OLD=old) == {0: 10, 1: 10, 2: 30, 3: 60, 4: 50}
+
+
+def test_a_hash_inside_quotes_is_no_comment():
+    assert Formula.parse("'A #1' - \"B #2\"").parts == ("A #1", "B #2")
