@@ -239,16 +239,20 @@ class Workspace:
         output: PathLike | None = None,
         economy: str | None = None,
         comment: PathLike | None = None,
+        since: Day | None = None,
+        language: str | None = None,
     ) -> Path:
-        """Write `report.html`, or `output` as html, pdf, png, svg, xlsx or json; return its path.
+        """Write `report.html`, or `output` as html, pdf, docx, png, svg, xlsx or json.
 
-        `comment` is a text file with the desk's own paragraph.
+        `comment` is a text file with the desk's own words, and `since` the day from which changes
+        are told. It returns the file's path.
         """
         from turnpoint.commands.report import write_report
 
         path = None if output is None else Path(output)
         comment_file = None if comment is None else Path(comment)
-        return write_report(self.folder, parse_day("as_of", as_of), path, economy, comment_file)
+        day, since_day = parse_day("as_of", as_of), parse_day("since", since)
+        return write_report(self.folder, day, path, economy, comment_file, since_day, language)
 
     def compare(self, *monitors: str | Sequence[str]) -> pd.DataFrame:
         """Monitors on their common months and turns, each against the first. By default, all.

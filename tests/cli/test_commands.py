@@ -145,9 +145,13 @@ def test_the_demo_replays_the_sample_as_pseudo_real_time(tmp_path):
     scorecard = pd.read_csv(io.StringIO(scores))
     monitors = load_config(Workspace.init("us", tmp_path).folder).monitors
     assert list(scorecard.monitor) == [name for name in monitors if name != "nowcast"]
-    assert "nowcast puts GDP in 2026 Q3 at" in demo.stdout
+    dateline, heading, *lead = demo.stdout.split("\n\n")[-1].splitlines()
+    assert dateline == "United States: the business cycle, as of 31 August 2026"
+    assert heading.startswith("The United States is in expansion, ")
+    assert "in the third quarter of 2026" in " ".join(lead)
+    assert lead[-1].endswith("July 2026.")
     assert set(scorecard.timing) == {"pseudo"}
-    assert "is pseudo real time" in (tmp_path / "demo/report.html").read_text("utf-8")
+    assert "replayed on revised data" in (tmp_path / "demo/report.html").read_text("utf-8")
     assert (scorecard.found >= 4).all()
     assert set(scorecard.first_as_of) == {"1979-01-31"}
     assert "a workspace of your own" in command(tmp_path, "demo", "--dir", ".").stderr

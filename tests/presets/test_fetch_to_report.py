@@ -121,7 +121,7 @@ def test_a_preset_runs_from_fetch_to_report_without_what_the_area_lacks(
     assert sorted(left_out) == sorted(lacking)
     query = "SELECT state, phase FROM status WHERE monitor = 'consensus'"
     assert rows(workspace, query) == [("ready", "recession")]
-    assert "two_quarters" in (tmp_path / "report.html").read_text("utf-8")
+    assert "Two quarters of falling GDP" in (tmp_path / "report.html").read_text("utf-8")
     assert workspace.run(direct=True).new_vintages == 0
     assert server.eurostat.queue == []
 
@@ -277,7 +277,7 @@ def test_germany_finds_the_recession_of_2008_on_the_bundesbank_s_vintages(server
     stored = rows(workspace, "SELECT vintage::TEXT FROM vintages WHERE series_id = 'PRODUCTION'")
     assert sorted(day for (day,) in stored) == list(histories["PRODUCTION"])
     assert recessions_found(workspace) == [("consensus", 1, 1), ("two_quarters", 1, 1)]
-    assert "two_quarters" in (tmp_path / "report.html").read_text("utf-8")
+    assert "Two quarters of falling GDP" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_the_united_kingdom_finds_it_on_editions_and_on_turns_of_its_gdp(server, tmp_path, data):
@@ -288,4 +288,4 @@ def test_the_united_kingdom_finds_it_on_editions_and_on_turns_of_its_gdp(server,
     workspace, summary = backfilled(server, tmp_path, "GBR", histories, **span)
     assert "CONSUMERS: left out, since the OECD has no values of CCICP_GBR" in summary.notices
     assert recessions_found(workspace) == [("consensus", 1, 1), ("two_quarters", 1, 1)]
-    assert "two_quarters" in (tmp_path / "report.html").read_text("utf-8")
+    assert "Two quarters of falling GDP" in (tmp_path / "report.html").read_text("utf-8")

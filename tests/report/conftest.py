@@ -1,6 +1,8 @@
 import pandas as pd
 import pytest
 
+from support.briefs import GROWLAND
+from support.economy import economy
 from support.workspaces import cyclical, update, workspace
 
 HOSTILE = "</script><img src=x onerror=alert(1)>"
@@ -19,3 +21,9 @@ def regions(tmp_path_factory):
     stored.import_files(pd.DataFrame(levels, months), vintage="2009-09-30")
     assert update(stored).failures == []
     return stored
+
+
+@pytest.fixture(scope="session")
+def growland(tmp_path_factory):
+    """Clone it before changing it."""
+    return economy(tmp_path_factory.mktemp("growland"), config=GROWLAND)

@@ -3,12 +3,13 @@
 from datetime import date
 
 import numpy as np
+import pytest
 
 from turnpoint.core.decision import Contribution
 from turnpoint.core.periods import month_of
 from turnpoint.core.triangle import Observed, Triangle
 from turnpoint.report.latest_figures import latest_figure
-from turnpoint.report.words.why import describe_why, figure_cells
+from turnpoint.report.words.why import describe_why
 
 DAY = date(2009, 1, 31)
 
@@ -20,13 +21,14 @@ def latest(values, kind, step=1):
 
 
 def test_a_level_is_told_by_its_growth():
-    values = 2_000_000 * np.cumprod([1.0, *[1.001, 1.003] * 30, 0.996])
-    assert figure_cells(latest(values, "level")) == ("Dec 2008", "-0.40%", "+0.10%", "+1.9%")
+    figure = latest(2_000_000 * np.cumprod([1.0, *[1.001, 1.003] * 30, 0.996]), "level")
+    assert (figure.is_growth, figure.decimals) == (True, 2)
+    assert (figure.value, figure.normal.value) == pytest.approx((-0.4, 0.1))
 
 
-def test_a_quarterly_level_is_set_beside_four_quarters_before():
-    period, growth, _, on_the_year = figure_cells(latest(100 * 1.01 ** np.arange(20), "level", 3))
-    assert (period, growth, on_the_year) == ("2008 Q4", "+1.00%", "+4.1%")
+def test_a_quarterly_level_is_told_by_its_growth_on_the_quarter():
+    figure = latest(100 * 1.01 ** np.arange(20), "level", 3)
+    assert (figure.frequency, figure.value) == (3, pytest.approx(1))
 
 
 def test_a_survey_that_rose_and_still_added_risk_is_said_to_be_far_below_normal():

@@ -86,14 +86,23 @@ def what_if(
 def report(
     as_of: AsOf = None,
     output: Annotated[
-        Path | None, typer.Option(help="By its ending: html, pdf, png, svg, xlsx or json.")
+        Path | None, typer.Option(help="By its ending: html, pdf, docx, png, svg, xlsx or json.")
     ] = None,
     economy: Annotated[str | None, typer.Option(help="Only this one of several.")] = None,
     comment: Annotated[
         Path | None, typer.Option(help="A text file with the desk's own paragraph.")
     ] = None,
+    since: Annotated[
+        str | None, day_option("Tell what has changed since this day. By default, in a month.")
+    ] = None,
+    language: Annotated[
+        str | None, typer.Option(help="en, es, fr or pt. By default, that of the configuration.")
+    ] = None,
     folder: Folder = Path(),
 ) -> None:
     """Write the report, by default as report.html in the workspace."""
     workspace = turnpoint.Workspace(folder)
-    print(workspace.report(as_of=as_of, output=output, economy=economy, comment=comment))
+    path = workspace.report(
+        as_of=as_of, output=output, economy=economy, comment=comment, since=since, language=language
+    )
+    print(path)

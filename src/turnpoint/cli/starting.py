@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import textwrap
 from pathlib import Path
 from typing import Annotated
 
@@ -25,17 +26,14 @@ commands = typer.Typer()
 @commands.command()
 def demo(folder: Folder = Path("demo")) -> None:
     """Replay the US monitors from 1979 on an embedded sample. Needs no network."""
-    from turnpoint.cli.demo import prepare_demo
-    from turnpoint.cli.readings import print_scorecard, print_status
+    from turnpoint.cli.demo import run_demo
 
     print("Replaying from 1979. The first time, this also compiles the detectors.", flush=True)
-    workspace = prepare_demo(folder)
-    workspace.backfill(offline=True, direct=True)
-    print_status(folder)
-    print_scorecard(folder)
-    print(f"Report: {workspace.folder / 'report.html'}")
+    page, lines = run_demo(folder)
     print("This is pseudo real time: revised data, cut by assumed publication lags.")
     print("For true vintages, in a new folder: turnpoint init us && turnpoint backfill")
+    print(f"The brief is {page}, and it begins:")
+    print("", *(textwrap.fill(line, 100) for line in lines), sep="\n")
 
 
 @commands.command()

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from turnpoint.archive.results import briefing
 from turnpoint.archive.results.editions import Edition
 from turnpoint.archive.results.histories import load_stances
 from turnpoint.archive.results.run_changes import last_run
+from turnpoint.commands.series_shelf import LoadingShelf
 from turnpoint.commands.status import statuses
 from turnpoint.commands.triggers import TriggerSearch
 from turnpoint.config import Config
@@ -23,18 +25,19 @@ from turnpoint.core.target import RECESSION
 from turnpoint.errors import ConfigError, TurnpointError
 from turnpoint.pipeline.loader import Loader
 from turnpoint.pipeline.plan import changed_settings
-from turnpoint.pipeline.score import BY_DEFAULT, chronology_on
-from turnpoint.replay.inputs import Input
+from turnpoint.pipeline.score import BY_DEFAULT
 from turnpoint.replay.monitor import Monitor
+from turnpoint.replay.reference import DatedSeries
 from turnpoint.report.dossier import Dossier, Economy, Episode, MonitorHistory, NextRelease
-from turnpoint.report.timeline import Timeline
+from turnpoint.report.nowcast_history import NowcastHistory
+from turnpoint.report.timeline import Backlog, ChangeLog, Timeline
 from turnpoint.report.titles import series_titles
-from turnpoint.report.words.triggers import MOST_RELEASES
 
 MOST_ECONOMIES = 60
 MOST_MONITORS = 120
 MOST_IN_ONE_ECONOMY = 16
 """These limit the histories in a report, which would otherwise be too large to open."""
+MOST_TRIGGERS = 5
 MOST_ECONOMIES_WITH_TRIGGERS = 4
 """In a hurry. Each trigger is a search, and a run must not wait for hundreds."""
 LONG_OVERDUE = timedelta(days=100)
@@ -54,6 +57,7 @@ def gather(
     only: str | None = None,
     comment: str | None = None,
     *,
+    since: date | None = None,
     in_a_hurry: bool = False,
 ) -> Dossier:
     """`in_a_hurry` leaves out the trigger figures where they would take seconds to find."""
@@ -62,7 +66,7 @@ def gather(
     gatherer = _Gatherer(folder, config, database, as_of, len(groups) > 1, in_a_hurry)
     failures = () if as_of else (last_run(database) or {}).get("failures", ())
     return Dossier(
-        title=config.title,
+        config=config,
         day=gatherer.day,
         is_past=as_of is not None,
         economies=gatherer.in_full({name: groups[name] for name in names[:MOST_ECONOMIES]}),
@@ -71,6 +75,7 @@ def gather(
         titles=gatherer.titles,
         failures=[f"Failed in the last run: {failure}" for failure in failures],
         comment=comment,
+        since=since,
     )
 
 
@@ -78,16 +83,21 @@ def _by_economy(config: Config, only: str | None) -> MonitorsByEconomy:
     """In each, the headline for recessions comes first, and then that for slowdowns."""
     groups = defaultdict(list)
     for monitor in config.in_order():
-        if not monitor.is_nowcast:
-            groups[monitor.rules.economy].append(monitor)
+        groups[monitor.rules.economy].append(monitor)
     for monitors in groups.values():
         monitors.sort(key=lambda m: (not m.is_headline, m.is_headline and m.target != RECESSION))
+        monitors.sort(key=lambda monitor: monitor.is_nowcast)
     if only is None:
         return groups
     if only not in groups:
         known = ", ".join(filter(None, groups)) or "none"
         raise ConfigError(f"economy: none is named {only!r}; the configuration names {known}")
     return {only: groups[only]}
+
+
+def _with_phases(monitors: Sequence[Monitor]) -> list[Monitor]:
+    """In an economy with only nowcasts, the first stands in as a headline with no reading."""
+    return [monitor for monitor in monitors if not monitor.is_nowcast] or list(monitors[:1])
 
 
 class _Gatherer:
@@ -111,7 +121,7 @@ class _Gatherer:
     def in_full(self, groups: MonitorsByEconomy) -> list[Economy]:
         database, day = self._database, self.day
         room = min(MOST_IN_ONE_ECONOMY, MOST_MONITORS // max(len(groups), 1))
-        shown = {name: monitors[:room] for name, monitors in groups.items()}
+        shown = {name: _with_phases(monitors)[:room] for name, monitors in groups.items()}
         stances = load_stances(database, [m.name for own in shown.values() for m in own], day)
         self._loader.prefetch(monitors[0] for monitors in shown.values())
         histories = {name: self._histories(monitors, stances) for name, monitors in shown.items()}
@@ -120,20 +130,27 @@ class _Gatherer:
         effects = briefing.load_effects(database, headlines, day)
         kinds = briefing.load_inferred_kinds(database, headlines, day)
         episodes = briefing.load_episodes(database, headlines, day)
+        everyone = [monitor.name for monitors in groups.values() for monitor in monitors]
+        digests = briefing.load_yearly_digests(database, everyone, day)
         calendar = database.records("FROM next_releases_as_of(?)", day)
         seeks_triggers = not self._in_a_hurry or len(groups) <= MOST_ECONOMIES_WITH_TRIGGERS
         economies = []
         for name, own in histories.items():
-            headline = own[0]
+            headline, nowcast = own[0], self._nowcast(groups[name])
             key = headline.monitor.name
             economy = Economy(
                 name=self._name(name, headline),
                 histories=own,
                 contributions=effects[key],
-                inputs=list(self._inputs_of(headline)),
+                shelf=self._shelf(headline, nowcast),
+                nowcast=nowcast,
                 kinds={series: Timeline.of(by_day) for series, by_day in kinds[key].items()},
-                more_monitors=len(groups[name]) - len(own),
+                digests={monitor.name: digests[monitor.name] for monitor in groups[name]},
                 warnings=list(self._warnings(groups[name], headline)),
+                is_flagged=bool(self.statuses[key]["warning"]),
+                is_outdated=self.statuses[key]["behind"]
+                or self._has_new_settings(headline.monitor),
+                with_blocks=self._with_blocks(groups[name]),
                 episodes=[Episode(*episode) for episode in episodes[key]],
                 next_releases=self._next_releases(headline, calendar, seeks_triggers),
             )
@@ -145,7 +162,9 @@ class _Gatherer:
         if not groups:
             return []
         database, day = self._database, self.day
-        headlines = {name: [m for m in own if m.is_headline] for name, own in groups.items()}
+        headlines = {
+            n: [m for m in _with_phases(own) if m.is_headline] for n, own in groups.items()
+        }
         names = [monitor.name for own in headlines.values() for monitor in own]
         since = (briefing.earliest_last_release(database, names, day) or day) - RECENT_PAST
         stances = load_stances(database, names, day, since)
@@ -153,7 +172,9 @@ class _Gatherer:
         economies = []
         for name, monitors in headlines.items():
             own = [MonitorHistory(monitor, stances[monitor.name]) for monitor in monitors]
-            economies.append(Economy(self._name(name, own[0]), own, effects[monitors[0].name]))
+            shelf, nowcast = self._shelf(own[0], None), self._nowcast(groups[name])
+            effect = effects[monitors[0].name]
+            economies.append(Economy(self._name(name, own[0]), own, effect, shelf, nowcast))
         return economies
 
     def _name(self, name: str | None, headline: MonitorHistory) -> str | None:
@@ -167,34 +188,61 @@ class _Gatherer:
             own, status = stances[monitor.name], self.statuses[monitor.name]
             if status["state"] != "ready" and (not own or own[-1].reading):
                 own.append(Stance(self.day, None, False, None, "replay", status["note"]))
-            histories.append(MonitorHistory(monitor, own, self._chronology(monitor)))
+            reference, path = self._reference(monitor), Backlog(partial(self._path, monitor))
+            histories.append(MonitorHistory(monitor, own, self._known(reference), reference, path))
         # A headline that has never had a reading gives way to a monitor that has.
         return sorted(histories, key=lambda history: not history.readings)
 
-    def _chronology(self, monitor: Monitor) -> Chronology | None:
-        if monitor.name not in self._editions:
+    def _path(self, monitor: Monitor, since: date) -> ChangeLog:
+        return ChangeLog(*briefing.load_path_changes(self._database, monitor.name, self.day, since))
+
+    def _reference(self, monitor: Monitor) -> Chronology | DatedSeries | None:
+        if monitor.name not in self._editions or monitor.is_nowcast:
             return None
-        day, start = self.day, self._editions[monitor.name].start
         try:
-            whole = chronology_on(day, self._loader, monitor, start)
+            return self._loader.reference(monitor, self._editions[monitor.name].start, self.day)
         except TurnpointError:
             return None  # The run that scored it has said why.
-        if self._is_past:
-            return whole.known_on(day)
+
+    def _known(self, reference: Chronology | DatedSeries | None) -> Chronology | None:
+        day = self.day
+        try:
+            whole = reference.on(day) if isinstance(reference, DatedSeries) else reference
+        except TurnpointError:
+            return None
+        if whole is None or self._is_past:
+            return whole and whole.known_on(day)
         # Today every turn is known, even one that has not had time to settle.
         turns = (t if t.known_from <= day else replace(t, public_by=day) for t in whole.turns)
         return replace(whole, turns=tuple(turns)).known_on(day)
 
-    def _inputs_of(self, headline: MonitorHistory) -> Iterator[Input]:
-        if not headline.readings:
-            return
-        first, last = headline.readings[0].day, headline.readings[-1].day
-        for name in headline.monitor.series:
-            try:
-                series = self._loader.load(name, first, last)
-            except TurnpointError:
-                series = self._loader.unadjusted(name)
-            yield series.between(first, last)
+    def _nowcast(self, monitors: Sequence[Monitor]) -> NowcastHistory | None:
+        first = next((monitor for monitor in monitors if monitor.is_nowcast), None)
+        return NowcastHistory(self._database, first, self.day) if first else None
+
+    def _shelf(self, headline: MonitorHistory, nowcast: NowcastHistory | None) -> LoadingShelf:
+        read = [(headline.monitor, headline.reading_days)]
+        read += [(nowcast.monitor, nowcast.views.days)] if nowcast else []
+        ends = defaultdict(list)
+        for monitor, days in read:
+            for name in monitor.series if days else ():
+                ends[name] += [days[0], days[-1]]
+        spans = {name: (min(days), max(days)) for name, days in ends.items()}
+        return LoadingShelf(self._loader, spans, self.day)
+
+    def _with_blocks(self, monitors: Sequence[Monitor]) -> list[str]:
+        """A series names no economy, so among several it belongs to those that read it."""
+        config = self._config
+        names: Sequence[str] = list(config.series)
+        if len({monitor.rules.economy for monitor in config.monitors.values()}) > 1:
+            names = config.ingredients(name for monitor in monitors for name in monitor.series)
+        return [name for name in names if config.series[name].block]
+
+    def _has_new_settings(self, monitor: Monitor) -> bool:
+        edition = self._editions.get(monitor.name)
+        if edition is None or self._is_past:
+            return False
+        return bool(changed_settings(self._config, monitor, edition))
 
     def _next_releases(
         self, headline: MonitorHistory, calendar: Sequence[Status], seeks_triggers: bool
@@ -219,7 +267,7 @@ class _Gatherer:
         releases.sort(key=lambda release: (release.expected_on or date.min) < stopped_before)
         search = self._trigger_search(headline) if seeks_triggers else None
         if search:
-            for place, release in enumerate(releases[:MOST_RELEASES]):
+            for place, release in enumerate(releases[:MOST_TRIGGERS]):
                 trigger = search.of(release.series_id, release.expected_on or self.day)
                 releases[place] = release._replace(trigger=trigger)
         return releases
@@ -256,6 +304,5 @@ class _Gatherer:
             yield f"Stale data: a release of {late} is overdue, so this reading may be out of date."
         if headline.chronology and not monitor.states_chronology:
             yield f"It is {BY_DEFAULT}."
-        edition = self._editions.get(monitor.name)
-        if edition and not self._is_past and changed_settings(self._config, monitor, edition):
+        if self._has_new_settings(monitor):
             yield "Its settings have changed since it was computed: run `turnpoint run`."

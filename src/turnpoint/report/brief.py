@@ -1,126 +1,272 @@
-"""What was known of one economy on each day, as numbers. `words/brief.py` tells it."""
+"""What was known of one economy on each day, as numbers. `sections/` tells it."""
 
-from datetime import date
-from functools import cached_property, partial
+from bisect import bisect_right
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from functools import cache, cached_property
 from typing import NamedTuple
 
+from turnpoint.core.chronology import Chronology
+from turnpoint.core.growth import QUARTER
 from turnpoint.core.panel import SeriesKind
-from turnpoint.core.reading import Stance
-from turnpoint.core.scores import Band, OutlookScore
+from turnpoint.core.reading import Reading, Stance
+from turnpoint.errors import NotReadyError
 from turnpoint.prepare.kinds import infer_kind
 from turnpoint.replay.inputs import Input
-from turnpoint.report import trust
-from turnpoint.report.dossier import Economy, MonitorHistory
+from turnpoint.replay.reference import DatedSeries
+from turnpoint.report.dossier import Dossier, Economy, MonitorHistory
 from turnpoint.report.latest_figures import LatestFigure, latest_figure
-from turnpoint.report.moves import Move, Moves
+from turnpoint.report.moves import Moves, months_before
+from turnpoint.report.nowcast_history import GrowthView
+from turnpoint.report.release_calendar import Due, release_calendar
 from turnpoint.report.timeline import Timeline
+from turnpoint.report.trust import Judged, TrackRecord
+
+OVERDUE_AFTER = timedelta(days=8)
+"""A release that is a few days late is only as late as half of them are."""
+SOON_AFTER_DAYS = 365
+"""For so long after its end is called, a downturn is still news."""
 
 
-class Situation(NamedTuple):
-    """How the economy's headlines stood on one day."""
+class Downturn(NamedTuple):
+    """The one that stands, or that has lately ended."""
 
-    stance: Stance
-    slowdown: Stance | None
-
-    @property
-    def is_slowing(self) -> bool:
-        """It is not in recession, but its growth is below trend."""
-        if self.stance.recession or self.slowdown is None or self.slowdown.reading is None:
-            return False
-        return self.slowdown.recession
-
-
-class RecordBesideRule(NamedTuple):
-    """The headline's record and the two-quarter rule's, over the years in which both ran."""
-
-    headline: trust.TrackRecord
-    rule: trust.TrackRecord
+    peak_month: int
+    last_month: int | None
+    """Of the data on which its end was called."""
 
 
 class Brief:
-    def __init__(self, economy: Economy) -> None:
-        self.economy, self.headline = economy, economy.headline
+    """What the days of one economy have in common is worked out once, here."""
+
+    def __init__(self, economy: Economy, dossier: Dossier) -> None:
+        self.economy, self.dossier, self.headline = economy, dossier, economy.headline
         self.moves = Moves(self.headline.readings, economy.contributions)
+        self.figures = cache(self._figures)
+        self.calendar = cache(self._calendar)
+        self.judged = cache(self._judged)
+        self.turns = cache(self._turns)
+        self.parts_of = cache(lambda name: dossier.config.stored_ingredients([name]))
 
     @cached_property
-    def situation(self) -> Timeline[Situation]:
-        stances, slowdown = self.headline.timeline, self.economy.slowdown_headline
-        slowdowns: Timeline[Stance] = slowdown.timeline if slowdown else Timeline.of({})
-
-        def situation_on(day: date) -> Situation:
-            stance = stances.on(day)
-            assert stance is not None
-            return Situation(stance, slowdowns.on(day))
-
-        first = min(stances.days, default=date.max)
-        return Timeline(stances.days + [day for day in slowdowns.days if day > first], situation_on)
+    def stored(self) -> list[str]:
+        """The published series behind its inputs."""
+        return self.dossier.config.stored_ingredients(self.economy.inputs)
 
     @cached_property
-    def months_move(self) -> Timeline[Move | None]:
-        return Timeline(self.headline.timeline.days, partial(self.moves.over, 1))
+    def decision_days(self) -> list[date]:
+        days = {stance.day for history in self.economy.histories for stance in history.stances}
+        return sorted(days.union(self.economy.nowcast.views.days if self.economy.nowcast else ()))
+
+    def last_decision(self, day: date) -> date | None:
+        place = bisect_right(self.decision_days, day)
+        return self.decision_days[place - 1] if place else None
 
     @cached_property
-    def latest_figures(self) -> dict[str, Timeline[LatestFigure | None]]:
-        published = [series for series in self.economy.inputs if series.triangle.days]
-        return {series.name: self._latest_figures(series) for series in published}
+    def pseudo_days(self) -> Timeline[date]:
+        """The headline's last reading in pseudo real time."""
+        days = (s.day for s in self.headline.stances if s.reading and s.timing == "pseudo")
+        return Timeline(days, lambda day: day)
 
-    def _latest_figures(self, series: Input) -> Timeline[LatestFigure | None]:
-        triangle, days = series.triangle, series.triangle.days
+    @cached_property
+    def doubts(self) -> list[str]:
+        """The series in use that have one."""
+        return list(self.dossier.config.doubts(self.economy.speakers))
+
+    @cached_property
+    def settings(self) -> str:
+        """All of the configuration that a rewound page depends on."""
+        config, economy = self.dossier.config, self.economy
+        monitors = [*economy.speakers, *(history.monitor for history in economy.histories)]
+        dated = filter(None, (monitor.rules.chronology.series for monitor in monitors))
+        names = config.ingredients([*economy.inputs, *dated])
+        series = [(name, self.dossier.titles.get(name), config.series[name]) for name in names]
+        return repr((economy.name, config.title, config.report, monitors, series))
+
+    def today(self) -> "BriefOnDay":
+        return BriefOnDay(self, self.dossier.day, is_rewound=False)
+
+    def rewound(self, day: date) -> "BriefOnDay":
+        return BriefOnDay(self, day, is_rewound=True)
+
+    def _figures(self, name: str) -> Timeline[LatestFigure | None]:
+        series = self.economy.shelf.seen(name)
         if series.kind:
             kinds = Timeline.of({date.min: series.kind})
         else:
-            kinds = self.economy.kinds.get(series.name) or _kind_by_year(series)
+            kinds = self.economy.kinds.get(name) or _kind_by_year(series)
 
         def figure_on(day: date) -> LatestFigure | None:
-            return latest_figure(triangle, kinds.on(day) or "level", day)
+            return latest_figure(series.triangle, kinds.on(day) or "level", day)
 
-        return Timeline([*days, *kinds.changes()[0]], figure_on)
+        return Timeline([*series.triangle.days, *kinds.days], figure_on)
+
+    def _calendar(self, name: str) -> Timeline[Due | None]:
+        lag = self.dossier.config.series[name].publication_lag
+        return release_calendar(self.economy.shelf.published(name), lag)
+
+    def _judged(self, place: int, chronology: Chronology | None) -> Judged:
+        return Judged(replace(self.economy.histories[place], chronology=chronology))
+
+    def _turns(self, place: int) -> Timeline[Chronology | None]:
+        """All that a monitor's reference shows on each day, whether or not it counts as known."""
+        reference = self.economy.histories[place].reference
+        if not isinstance(reference, DatedSeries):
+            return Timeline.of({date.min: reference})
+
+        def dated_on(day: date) -> Chronology | None:
+            try:
+                return reference.on(day)
+            except NotReadyError:
+                return None
+
+        return Timeline(reference.series.triangle.days, dated_on)
+
+
+@dataclass(frozen=True)
+class BriefOnDay:
+    """Nothing here may depend on what came after `day`, though the brief holds it."""
+
+    brief: Brief
+    day: date
+    is_rewound: bool
+
+    @property
+    def economy(self) -> Economy:
+        return self.brief.economy
+
+    @property
+    def dossier(self) -> Dossier:
+        return self.brief.dossier
+
+    @property
+    def headline(self) -> MonitorHistory:
+        return self.brief.headline
 
     @cached_property
-    def records(self) -> list[Timeline[trust.TrackRecord]]:
-        """One for each monitor."""
-        return [trust.track_record(history) for history in self.economy.histories]
+    def stance(self) -> Stance | None:
+        """The headline's, if it has a reading."""
+        stance = self.headline.timeline.on(self.day)
+        return stance if stance and stance.reading else None
+
+    @property
+    def reading(self) -> Reading | None:
+        return self.stance.reading if self.stance else None
 
     @cached_property
-    def two_quarter_rule(self) -> MonitorHistory | None:
-        for history in self.economy.histories[1:]:
-            is_the_rule = history.monitor.rules.detector == "two_quarters"
-            if is_the_rule and history.readings and history.target == self.headline.target:
-                return history
-        return None
+    def view(self) -> GrowthView | None:
+        return self.economy.nowcast.views.on(self.day) if self.economy.nowcast else None
+
+    def title(self, name: str) -> str:
+        return self.dossier.titles.get(name, name)
+
+    def rate(self, growth: float) -> float:
+        """A quarter's growth as the desk tells it."""
+        if not self.dossier.config.report.annualise:
+            return growth
+        return 100 * ((1 + growth / 100) ** (12 // QUARTER) - 1)
+
+    def points_per_point(self, before: float, after: float) -> float:
+        """What puts the parts of a change in a quarter's growth into the units of `rate`."""
+        change = after - before if abs(after - before) > 1e-6 else 1e-6
+        return (self.rate(before + change) - self.rate(before)) / change
+
+    def figure(self, name: str) -> LatestFigure | None:
+        return self.brief.figures(name).on(self.day)
+
+    @property
+    def is_flagged(self) -> bool:
+        """The last run may have found more than the decision of the day did."""
+        has_warning = bool(self.stance and self.stance.warning)
+        return has_warning or (self.economy.is_flagged and not self.is_rewound)
+
+    def is_adjusted(self, name: str) -> bool:
+        return self.economy.shelf.is_adjusted(name, self.day)
+
+    def judged(self, place: int = 0) -> Judged:
+        """A monitor of the economy, by default the headline, against the turns known by now."""
+        if not self.is_rewound:
+            return self.brief.judged(place, self.economy.histories[place].chronology)
+        turns = self.brief.turns(place).on(self.day)
+        return self.brief.judged(place, turns.known_on(self.day) if turns else None)
 
     @cached_property
-    def record_beside_rule(self) -> Timeline[RecordBesideRule | None]:
-        rule = self.two_quarter_rule
-        if rule is None or not self.headline.readings:
-            return Timeline.of({})
-        since = max(self.headline.readings[0].day, rule.readings[0].day)
-        ours = trust.track_record(self.headline, since)
-        # The rule is judged on the headline's turns, whatever its own `chronology` says.
-        on_our_turns = MonitorHistory(rule.monitor, rule.stances, self.headline.chronology)
-        theirs = trust.track_record(on_our_turns, since)
-
-        def both_on(day: date) -> RecordBesideRule | None:
-            own, other = ours.on(day), theirs.on(day)
-            return RecordBesideRule(own, other) if own and other else None
-
-        return Timeline(ours.days + theirs.days, both_on)
+    def record(self) -> TrackRecord | None:
+        return self.judged().record.on(self.day)
 
     @cached_property
-    def like_readings(self) -> Timeline[Band | None]:
-        return trust.like_readings(self.headline)
+    def since(self) -> date | None:
+        """The day from which changes are told. By default, a month before the last release."""
+        if self.dossier.since and not self.is_rewound:
+            return self.dossier.since
+        nowcast = self.economy.nowcast
+        releases = [self.brief.moves.last_release(self.day)]
+        releases.append(nowcast.releases.on(self.day) if nowcast else None)
+        last = max(filter(None, releases), default=None)
+        if last is None:
+            return None
+        month_before = months_before(last, 1)
+        stood = (
+            self.headline.timeline.on(month_before),
+            nowcast and nowcast.views.on(month_before),
+        )
+        return max((each.day for each in stood if each), default=None)
 
     @cached_property
-    def outlook_score(self) -> Timeline[OutlookScore | None]:
-        return trust.outlook_score(self.headline)
+    def due(self) -> dict[str, Due]:
+        """Of each stored series that has begun."""
+        found = ((name, self.brief.calendar(name).on(self.day)) for name in self.brief.stored)
+        return {name: due for name, due in found if due}
 
     @cached_property
-    def pseudo_until(self) -> date | None:
-        return max((s.day for s in self.headline.stances if s.timing == "pseudo"), default=None)
+    def stale(self) -> list[str]:
+        return [name for name, due in self.due.items() if due.stale_from <= self.day]
+
+    def is_overdue(self, due: Due) -> bool:
+        return due.expected_on is not None and due.expected_on + OVERDUE_AFTER <= self.day
 
     @cached_property
-    def agreement(self) -> Timeline[trust.Agreement]:
-        return trust.agreement(self.economy.histories, self.records)
+    def downturn(self) -> Downturn | None:
+        """None unless it was called, and has not proved false."""
+        stance = self.stance
+        if stance is None or stance.last_call is None:
+            return None
+        call, last_month = stance.last_call, None
+        if not stance.recession:
+            if (stance.day - call.called_on).days > SOON_AFTER_DAYS:
+                return None
+            stance = self._last_stance_before(call.called_on)
+            assert stance.reading is not None
+            last_month = call.period + stance.reading.step - 1
+        began = stance.last_call
+        if began is None or (self.record and began in self.record.calls("false")):
+            return None
+        assert stance.reading is not None
+        peak = next(each for each in (stance.turn, began.turn, began.period) if each is not None)
+        return Downturn(peak + stance.reading.step - 1, last_month)
+
+    def _last_stance_before(self, day: date) -> Stance:
+        earlier = self.headline.stances[: self.headline.timeline.days.index(day)]
+        return next(stance for stance in reversed(earlier) if stance.reading)
+
+    @property
+    def next_change(self) -> date:
+        """The first later day on which a rewound page could read otherwise."""
+        brief, days = self.brief, []
+        timelines = [brief.calendar(name).days for name in brief.stored]
+        for place in range(len(self.economy.histories)):
+            timelines.append(brief.turns(place).days)
+            turns = brief.turns(place).on(self.day)
+            days += [turn.known_from for turn in turns.turns] if turns else []
+        for own in (brief.decision_days, *timelines):
+            later = bisect_right(own, self.day)
+            days += own[later : later + 1]
+        for due in self.due.values():
+            days += [
+                due.stale_from,
+                *([due.expected_on + OVERDUE_AFTER] if due.expected_on else []),
+            ]
+        return min((day for day in days if day > self.day), default=date.max)
 
 
 def _kind_by_year(series: Input) -> Timeline[SeriesKind]:

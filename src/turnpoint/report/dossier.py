@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Protocol
 
+from turnpoint.config import Config
 from turnpoint.core.chronology import Chronology
 from turnpoint.core.decision import Contribution
 from turnpoint.core.frequency import Frequency
@@ -14,7 +15,9 @@ from turnpoint.core.reading import Call, Reading, Stance
 from turnpoint.core.target import Target
 from turnpoint.replay.inputs import Input
 from turnpoint.replay.monitor import Monitor
-from turnpoint.report.timeline import Timeline
+from turnpoint.replay.reference import DatedSeries
+from turnpoint.report.nowcast_history import NowcastHistory
+from turnpoint.report.timeline import Backlog, ChangeLog, Timeline
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,11 @@ class MonitorHistory:
     monitor: Monitor
     stances: Sequence[Stance]
     chronology: Chronology | None = None
+    """As it is known on the dossier's day."""
+    reference: Chronology | DatedSeries | None = None
+    """What tells the turns that were known on an earlier day."""
+    path: Backlog[ChangeLog] | None = None
+    """Of its probability, or else its statistic, and its limit."""
 
     @property
     def title(self) -> str:
@@ -31,14 +39,6 @@ class MonitorHistory:
     def target(self) -> Target:
         return self.monitor.target
 
-    @property
-    def has_probability(self) -> bool:
-        return bool(self.readings) and self.readings[-1].probability is not None
-
-    @property
-    def shows_limit(self) -> bool:
-        return shows_limit(self.readings)
-
     @cached_property
     def timeline(self) -> Timeline[Stance]:
         return Timeline.of({stance.day: stance for stance in self.stances})
@@ -46,6 +46,10 @@ class MonitorHistory:
     @cached_property
     def readings(self) -> list[Reading]:
         return [stance.reading for stance in self.stances if stance.reading]
+
+    @cached_property
+    def reading_days(self) -> list[date]:
+        return [reading.day for reading in self.readings]
 
     @cached_property
     def calls(self) -> list[Call]:
@@ -59,8 +63,10 @@ class Episode(NamedTuple):
     trough: int | None
     months: int
     depth: float | None
-    activity: list[float]
-    """In percent of its level at the peak, less 100, for the peak and each month after it."""
+    called_on: date
+    gdp_depth: float | None
+    gdp_path: list[float] | None
+    """Monthly GDP's change from the peak in percent, for the peak and each month after it."""
 
 
 class Threshold(NamedTuple):
@@ -94,26 +100,60 @@ class NextRelease(NamedTuple):
     """None if it was not sought."""
 
 
+class SeriesShelf(Protocol):
+    """An economy's series, each loaded when it is first asked for."""
+
+    def seen(self, name: str) -> Input:
+        """An input's vintages as its monitors saw them."""
+
+    def published(self, name: str) -> Input:
+        """A stored series' vintages before any adjustment."""
+
+    def newest(self, name: str) -> Input:
+        """Any series as it stands on the dossier's day, prepared as its settings say."""
+
+    def is_adjusted(self, name: str, day: date) -> bool:
+        """Whether it, or a part of it, was adjusted here in the vintage of `day`."""
+
+
 @dataclass(frozen=True)
 class Economy:
     name: str | None
     histories: Sequence[MonitorHistory]
     """The headline first."""
     contributions: Mapping[date, Sequence[Contribution]]
-    inputs: Sequence[Input] = ()
-    """The headline's, with its leading ones, as it saw them."""
+    shelf: SeriesShelf
+    nowcast: NowcastHistory | None = None
     kinds: Mapping[str, Timeline[SeriesKind]] = field(default_factory=dict)
     """What the headline took each input for, if it infers that."""
-    more_monitors: int = 0
-    """How many of its monitors there was no room for."""
+    digests: Mapping[str, Mapping[int, int]] = field(default_factory=dict)
+    """Of what each of its monitors found in each year."""
     warnings: Sequence[str] = ()
-    """These and the fields below are of the dossier's own day, and do not rewind."""
+    """For the feed. These and the fields below are of the dossier's own day, and do not rewind."""
+    is_flagged: bool = False
+    """`status` has a warning on its headline or its nowcast."""
+    is_outdated: bool = False
+    """Its data or settings are newer than its reading."""
+    with_blocks: Sequence[str] = ()
+    """Its series that have a `block`."""
     episodes: Sequence[Episode] = ()
     next_releases: Sequence[NextRelease] = ()
 
     @property
     def headline(self) -> MonitorHistory:
         return self.histories[0]
+
+    @cached_property
+    def speakers(self) -> list[Monitor]:
+        """The monitors that its first page rests on."""
+        nowcasts = [self.nowcast.monitor] if self.nowcast else []
+        others = [each for each in nowcasts if each is not self.headline.monitor]
+        return [self.headline.monitor, *others]
+
+    @cached_property
+    def inputs(self) -> list[str]:
+        """Of those monitors, with the leading series."""
+        return list(dict.fromkeys(name for each in self.speakers for name in each.series))
 
     @cached_property
     def slowdown_headline(self) -> MonitorHistory | None:
@@ -127,7 +167,7 @@ class Economy:
 
 @dataclass(frozen=True)
 class Dossier:
-    title: str | None
+    config: Config
     day: date
     is_past: bool
     """It was asked for as of a day, so it must hold no hindsight."""
@@ -142,6 +182,8 @@ class Dossier:
     failures: Sequence[str]
     comment: str | None
     """The desk's own words."""
+    since: date | None = None
+    """The day from which changes are told, if one was asked for."""
 
     @property
     def all_economies(self) -> list[Economy]:

@@ -1,4 +1,4 @@
-"""An input's newest figure as economists read it: beside a year before, and what is normal."""
+"""An input's newest figure as economists read it: beside what is normal."""
 
 from datetime import date
 from typing import NamedTuple
@@ -30,12 +30,15 @@ class LatestFigure(NamedTuple):
     """The numbers below are then changes in percent, and otherwise in the series' own units."""
     recent: FloatArray
     """The last two years, ending with the figure itself."""
-    on_the_year: float | None
     normal: Normal | None
 
     @property
     def value(self) -> float:
         return float(self.recent[-1])
+
+    @property
+    def decimals(self) -> int:
+        return decimals_for(self.normal.swing if self.normal else 1)
 
 
 def latest_figure(triangle: Triangle, kind: SeriesKind, day: date) -> LatestFigure | None:
@@ -48,21 +51,22 @@ def latest_figure(triangle: Triangle, kind: SeriesKind, day: date) -> LatestFigu
     months, values = months[first:], values[first:]
     is_growth = kind in KINDS_READ_AS_GROWTH and len(values) > 1 and bool(values.min() > 0)
 
-    on_the_year = None
-    row = months.searchsorted(period - 12)
-    if months[row] == period - 12:
-        now, then = float(values[-1]), float(values[row])
-        on_the_year = 100 * (now / then - 1) if is_growth else now - then
-
     if is_growth:
         # Growth across a gap is put on the scale of one period.
         periods_apart = (months[1:] - months[:-1]) / int(frequency)
         values = 100 * ((values[1:] / values[:-1]) ** (1 / periods_apart) - 1)
     recent = values[-(RECENT_MONTHS // frequency) :]
-    return LatestFigure(period, frequency, is_growth, recent, on_the_year, _normal(values))
+    return LatestFigure(period, frequency, is_growth, recent, normal_of(values))
 
 
-def _normal(values: FloatArray) -> Normal | None:
+def decimals_for(swing: float) -> int:
+    """One, unless that would hide a series' usual swings or drown in them."""
+    if swing < 0.2:
+        return 2
+    return 1 if swing < 100 else 0
+
+
+def normal_of(values: FloatArray) -> Normal | None:
     count = len(values)
     if count < FEWEST_FOR_A_NORMAL:
         return None

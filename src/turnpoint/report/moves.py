@@ -60,13 +60,22 @@ class Moves:
         release = self.last_release(day)
         if release is None:
             return None
-        first = bisect_right(self._days, months_after(release, -months) + CALENDAR_DRIFT) - 1
+        return self.between(months_before(release, months), day)
+
+    def between(self, since: date, day: date) -> Move | None:
+        """From the reading that stood on one day to that of another. None if none stood."""
+        first = bisect_right(self._days, since) - 1
         if first < 0:
             return None
         last = bisect_right(self._days, day) - 1
         days = self._days[first + 1 : last + 1]
         parts = [part for each in days for part in self._contributions.get(each, ())]
         return Move(self._readings[first], self._readings[last], summed(parts))
+
+
+def months_before(release: date, months: int) -> date:
+    """A day by which the releases of so many months earlier were out."""
+    return months_after(release, -months) + CALENDAR_DRIFT
 
 
 def level(reading: Reading) -> float:

@@ -4,7 +4,11 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from functools import cache
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from turnpoint.core.arrays import FloatArray, IntArray
 
 ValueT = TypeVar("ValueT")
 OtherT = TypeVar("OtherT")
@@ -33,13 +37,41 @@ class Timeline(Generic[ValueT]):
     def map(self, convert: Callable[[ValueT], OtherT]) -> "Timeline[OtherT]":
         return Timeline(self.days, lambda day: convert(self._value_on(day)))
 
-    def changes(self) -> tuple[list[date], list[ValueT]]:
-        """The days on which it really changed, and its value from each."""
-        days: list[date] = []
-        values: list[ValueT] = []
-        for day in self.days:
-            value = self._value_on(day)
-            if not values or value != values[-1]:
-                days.append(day)
-                values.append(value)
-        return days, values
+
+class ChangeLog:
+    """A path as it stood on any day, from the rows that each day changed."""
+
+    def __init__(self, days: Any, months: IntArray, *columns: FloatArray) -> None:
+        """The rows are in order of day."""
+        self._days, self._columns = days.astype("datetime64[D]"), np.array(columns)
+        self._months, self._places = np.unique(months, return_inverse=True)
+        self._path = np.full((len(columns), len(self._months)), np.nan)
+        self._rows_applied = 0
+
+    def on(self, day: date, months: IntArray) -> FloatArray:
+        """Columns by `months`, with NaN for those that it lacks. Ascending days are quickest."""
+        rows = int(self._days.searchsorted(np.datetime64(day), "right"))
+        if rows < self._rows_applied:
+            self._path[:], self._rows_applied = np.nan, 0
+        new = slice(self._rows_applied, rows)
+        places, newest = np.unique(self._places[new][::-1], return_index=True)
+        self._path[:, places] = self._columns[:, new][:, ::-1][:, newest]
+        self._rows_applied = rows
+
+        found = np.full((len(self._path), len(months)), np.nan)
+        is_known = np.isin(months, self._months)
+        found[:, is_known] = self._path[:, self._months.searchsorted(months[is_known])]
+        return found
+
+
+class Backlog(Generic[ValueT]):
+    """What is costly to load for every past day is loaded only as far back as is asked."""
+
+    def __init__(self, load_since: Callable[[date], ValueT]) -> None:
+        self._load_since = load_since
+        self._loaded: tuple[date, ValueT] | None = None
+
+    def back_to(self, day: date) -> ValueT:
+        if self._loaded is None or day < self._loaded[0]:
+            self._loaded = day, self._load_since(day)
+        return self._loaded[1]

@@ -3,10 +3,10 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple, TypeVar
 
-from turnpoint.core.chronology import Chronology, TurnKind
+from turnpoint.core.chronology import Chronology
 from turnpoint.core.periods import last_day, month_of, months_after
 from turnpoint.core.reading import HORIZONS, Call, Stance
 from turnpoint.core.scores import Band, Judgement, OutlookScore, Tally
@@ -25,56 +25,53 @@ class TrackRecord(NamedTuple):
     since: date
     judgements: Sequence[Judgement]
     tally: Tally
-    calls: int
-    true_calls: int
-    false_calls: list[Call]
 
-    @property
-    def unjudged_calls(self) -> int:
-        """Too recent to judge, or from years that the chronology does not cover."""
-        return self.calls - self.true_calls - len(self.false_calls)
+    def calls(self, outcome: str) -> list[Call]:
+        return [each.call for each in self.judgements if each.call and each.outcome == outcome]
 
-    @property
-    def is_mostly_wrong(self) -> bool:
-        tally = self.tally
-        return tally.false_calls > self.true_calls or 2 * tally.found < tally.recessions
-
-    def delays(self, kind: TurnKind) -> list[int]:
-        delays = (each.delay_days for each in self.judgements if each.kind == kind)
-        return [delay for delay in delays if delay is not None]
-
-    def announcement_delays(self, kind: TurnKind) -> list[int]:
-        turns = [each.reference for each in self.judgements if each.reference and each.kind == kind]
-        return [(turn.announced - last_day(turn.month)).days for turn in turns if turn.announced]
+    def alarms(self, outcome: str) -> int:
+        """A false downturn is two false calls, its start and its end, but one false alarm."""
+        return sum(call.kind == "peak" for call in self.calls(outcome))
 
 
-def track_record(history: MonitorHistory, since: date = date.min) -> Timeline[TrackRecord]:
-    """With `since`, over the years that it shares with a monitor that began later."""
-    chronology, readings = history.chronology, history.readings
-    days = [reading.day for reading in readings]
-    if chronology is None or not days or days[-1] < since:
+class Judged:
+    """A monitor's history against one state of its chronology."""
+
+    def __init__(self, history: MonitorHistory) -> None:
+        self.history = history
+
+    @cached_property
+    def record(self) -> Timeline[TrackRecord]:
+        return track_record(self.history)
+
+    @cached_property
+    def like_readings(self) -> Timeline[Band | None]:
+        return like_readings(self.history)
+
+    @cached_property
+    def outlook_score(self) -> Timeline[OutlookScore | None]:
+        return outlook_score(self.history)
+
+
+def track_record(history: MonitorHistory) -> Timeline[TrackRecord]:
+    chronology, readings, days = history.chronology, history.readings, history.reading_days
+    if chronology is None or not days:
         return Timeline.of({})
-    first = readings[bisect_left(days, since)]
+    first = readings[0]
     # A window closes on one of the monitor's own decision dates, and a turn comes out on any day.
     closings = (bisect_left(days, day) for day in _closings(history, chronology))
     changes = [days[place] for place in closings if place < len(days)]
     changes += [turn.known_from for turn in chronology.turns]
-    earlier = [call for call in history.calls if call.called_on < first.day]
 
     def record_on(day: date) -> TrackRecord:
-        calls = [call for call in history.calls if first.day <= call.called_on <= day]
+        calls = [call for call in history.calls if call.called_on <= day]
         known = chronology.known_on(day)
         judgements = []
         if known.turns:
             span = (first, readings[bisect_right(days, day) - 1])
             lead_months = history.monitor.rules.lead_months
-            judgements = scorecard.judge_calls(
-                earlier + calls, span, known, lead_months, history.target
-            )
-        true_calls = sum(each.outcome == "true" for each in judgements)
-        false_calls = [each.call for each in judgements if each.call and each.outcome == "false"]
-        tally = Tally.of(judgements)
-        return TrackRecord(first.day, judgements, tally, len(calls), true_calls, false_calls)
+            judgements = scorecard.judge_calls(calls, span, known, lead_months, history.target)
+        return TrackRecord(first.day, judgements, Tally.of(judgements))
 
     return Timeline([first.day, *(day for day in changes if day > first.day)], record_on)
 
@@ -92,7 +89,7 @@ def _closings(history: MonitorHistory, chronology: Chronology) -> Iterator[date]
 def like_readings(history: MonitorHistory) -> Timeline[Band | None]:
     """How the past first readings that were like each day's had turned out by then."""
     chronology = history.chronology
-    if chronology is None or not history.has_probability:
+    if chronology is None or not history.readings or history.readings[-1].probability is None:
         return Timeline.of({})
     first_readings = FirstReadings.of(history.readings)
     outcomes = _month_by_month(history, chronology, first_readings.settled)
@@ -137,62 +134,3 @@ def _month_by_month(
         return judge(chronology.known_on(day), last_decision)
 
     return Timeline([*firsts.values(), *turns], judged_on)
-
-
-class Agreement(NamedTuple):
-    """What the other monitors with the headline's target say."""
-
-    agreeing: int
-    disagreeing: tuple[str, ...]
-    """Their titles."""
-    mostly_wrong: int
-    duplicates: int
-    """These read the same inputs as one that is counted, so they are no further evidence."""
-
-
-def agreement(
-    histories: Sequence[MonitorHistory], records: Sequence[Timeline[TrackRecord]]
-) -> Timeline[Agreement]:
-    headline = histories[0]
-    others = [
-        (history, _phases(history), record.map(lambda r: r.is_mostly_wrong))
-        for history, record in zip(histories[1:], records[1:], strict=True)
-        if history.target == headline.target
-    ]
-    own_phases = _phases(headline)
-
-    def agreement_on(day: date) -> Agreement:
-        counted = {frozenset(headline.monitor.rules.inputs)}
-        agreeing = mostly_wrong = duplicates = 0
-        disagreeing = []
-        for history, phases, is_mostly_wrong in others:
-            inputs = history.monitor.rules.inputs
-            if phases.on(day) is None or own_phases.on(day) is None:
-                continue
-            if is_mostly_wrong.on(day):
-                mostly_wrong += 1
-            elif frozenset(inputs) in counted:
-                duplicates += 1
-            else:
-                counted.add(frozenset(inputs))
-                if phases.on(day) == own_phases.on(day):
-                    agreeing += 1
-                else:
-                    disagreeing.append(history.title)
-        return Agreement(agreeing, tuple(disagreeing), mostly_wrong, duplicates)
-
-    days = list(own_phases.days)
-    for _, phases, is_mostly_wrong in others:
-        days += phases.days + is_mostly_wrong.changes()[0]
-    return Timeline([day for day in days if day >= min(own_phases.days)], agreement_on)
-
-
-def _phases(history: MonitorHistory) -> Timeline[bool | None]:
-    """Whether it stands in its downturn, or None while it has no reading."""
-    changes: dict[date, bool | None] = {}
-    before = None
-    for stance in history.stances:
-        now = stance.recession if stance.reading else None
-        if not changes or now != before:
-            changes[stance.day] = before = now
-    return Timeline.of(changes)

@@ -35,7 +35,7 @@ def table():
 def two_commands(folder, *files):
     assert main(["init", *(f"--from={file}" for file in files), f"--dir={folder}"]) == 0
     assert main(["backfill", "--direct", f"--dir={folder}"]) == 0
-    assert "Why did it move?" in (folder / "report.html").read_text("utf-8")
+    assert "What has changed since" in (folder / "report.html").read_text("utf-8")
     return turnpoint.Workspace(folder)
 
 
@@ -65,7 +65,7 @@ def test_the_first_briefing_says_what_last_moved_the_reading(tmp_path, capsys):
     parts = stored.explain()
     assert parts.effect.sum() == pytest.approx(last - before)
     brief = pd.read_excel(stored.report(output=tmp_path / "brief.xlsx"), engine="calamine")
-    assert parts.attrs["why"] in brief.to_csv()
+    assert "The probability of recession has" in brief.text[brief.topic == "why"].item()
 
 
 def test_with_no_level_to_date_it_says_why_there_is_no_scorecard(tmp_path, capsys):

@@ -8,16 +8,7 @@ from turnpoint.errors import ConfigError
 from turnpoint.report.words.wording import number
 
 
-def test_the_chart_has_its_title_legend_and_source(testland, tmp_path):
-    svg = testland.report(as_of="2008-12-31", output=tmp_path / "chart.svg").read_text()
-    for words in (
-        "Testland: in recession",
-        "Peak called",
-        "Dated recession",
-        "As said at",
-        "Source: turnpoint",
-    ):
-        assert words in svg
+def test_a_slide_is_a_picture(testland, tmp_path):
     assert testland.report(output=tmp_path / "chart.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -40,7 +31,7 @@ def test_the_report_scores_as_the_scorecard_does(testland, tmp_path):
 
 def test_an_unknown_ending_is_refused(testland, tmp_path):
     with pytest.raises(ConfigError, match=r"must end in \.html, \.pdf"):
-        testland.report(output=tmp_path / "x.docx")
+        testland.report(output=tmp_path / "x.pptx")
 
 
 @pytest.mark.parametrize("ending", ["csv", "json", "parquet", "xlsx"])

@@ -46,15 +46,16 @@ def load_head_counts(
 
 
 def load_month_ends(database: Database, monitors: Sequence[str], until: date) -> list[Any]:
-    """Arrays of the monitor's place, the month, its last probability and its last standing phase.
+    """Arrays of the monitor's place, the month, and its last probability, phase and data's month.
 
     For a monitor with no probability, the phase as 0 or 1 stands in.
     """
     columns = database.arrays(
-        f"""SELECT list_position($1, monitor) - 1, month, heat, in_downturn FROM (
+        f"""SELECT list_position($1, monitor) - 1, month, heat, in_downturn, data_to FROM (
             SELECT monitor, {month_numbers("as_of")} AS month,
                 arg_max(coalesce(probability, standing_recession::INTEGER), as_of) AS heat,
-                arg_max(standing_recession::INTEGER, as_of) AS in_downturn
+                arg_max(standing_recession::INTEGER, as_of) AS in_downturn,
+                arg_max({month_numbers("period")} + step - 1, as_of) AS data_to
             FROM {_READINGS} GROUP BY ALL)""",
         list(monitors),
         until,
@@ -62,38 +63,107 @@ def load_month_ends(database: Database, monitors: Sequence[str], until: date) ->
     return list(columns.values())
 
 
-def load_path(database: Database, monitor: str, day: date) -> list[Any]:
-    """Arrays of the month, the probability or else the statistic, and the limit."""
+def load_path_changes(database: Database, monitor: str, until: date, since: date) -> list[Any]:
+    """Arrays of the day, the month, the probability or else the statistic, and the limit."""
+    changes = """SELECT as_of, period, coalesce(probability, statistic) AS value, threshold
+        FROM store.signal_changes"""
+    return _changes_since(database, f"{changes} {CURRENT}", monitor, until, since)
+
+
+def load_growth_changes(
+    database: Database, monitor: str, step: int, until: date, since: date
+) -> list[Any]:
+    """Arrays of the day, the period and its growth, of published quarters or of months."""
+    changes = f"SELECT as_of, period, growth FROM store.growth_changes {CURRENT} AND step = {step}"
+    return _changes_since(database, changes, monitor, until, since)
+
+
+def _changes_since(
+    database: Database, changes: str, monitor: str, until: date, since: date
+) -> list[Any]:
+    """In order of day. What stood on `since` is given as that day's changes."""
     columns = database.arrays(
-        f"""SELECT {month_numbers("period")}, coalesce(probability, statistic, 0),
-            coalesce(threshold, 0) FROM signals_as_of(?) WHERE monitor = ? ORDER BY period""",
-        day,
-        monitor,
+        f"""SELECT greatest(as_of, $3) AS day, {month_numbers("period")} AS month,
+            arg_max(coalesce(COLUMNS(* EXCLUDE (as_of, period)), 'NaN'::DOUBLE), as_of)
+        FROM ({changes}) WHERE as_of <= $2 GROUP BY 1, 2 ORDER BY 1, 2""",
+        [monitor],
+        until,
+        since,
     )
     return list(columns.values())
 
 
-def load_path_changes(
-    database: Database, scales: dict[str, Sequence[Any]], until: date
-) -> list[Any]:
-    """Arrays of the monitor's place, the decision date, the month, the value and the limit.
+def load_estimates(database: Database, monitor: str, until: date) -> list[tuple[Any, ...]]:
+    """For each of a nowcast's days, the fields of `report.nowcast_history.GrowthView`."""
+    estimate = f"""row({month_numbers("period")}, growth, low, high, growth_on_year,
+        chance_of_fall, chance_of_two_falls)"""
+    return database.rows(
+        f"""SELECT as_of, estimates, trend, years, yearly_growth,
+            {month_numbers("first_month", "last_month")}, has_news
+        FROM store.growth_readings JOIN (
+            SELECT monitor, edition, as_of, list({estimate} ORDER BY period) AS estimates,
+                bool_or(list_bool_or(list_transform(
+                    list_concat(by_new_data, by_data_revision), lambda effect: effect <> 0
+                ))) AS has_news
+            FROM store.nowcasts {CURRENT} AND as_of <= $2 GROUP BY ALL
+        ) USING (monitor, edition, as_of) ORDER BY as_of""",
+        [monitor],
+        until,
+    )
 
-    `scales` has for each `monitor` its `place`, the `unit` in whole numbers of which the last two
-    are given, and the `most` units at which they are cut off.
-    """
 
-    def in_units(value: str) -> str:
-        return f"round(least(greatest(coalesce({value}, 0) / unit, -most), most))::INTEGER"
+def load_growth_news(
+    database: Database, monitor: str, until: date, since: date
+) -> tuple[list[tuple[Any, ...]], ...]:
+    """The rows of `nowcast_moves`, `surprises` and `expected_releases`, each led by its day."""
+    period = month_numbers("period")
+    selections = (
+        f"{period}, series_id, cause, effect FROM nowcast_moves",
+        f"series_id, {period}, frequency, in_percent, expected, actual FROM surprises",
+        f"series_id, {period}, frequency, in_percent, expected FROM expected_releases",
+    )
+    days = "WHERE monitor = ? AND as_of BETWEEN ? AND ? ORDER BY ALL"
+    return tuple(
+        database.rows(f"SELECT as_of, {each} {days}", monitor, since, until) for each in selections
+    )
 
-    with database.viewing("scales", scales):
-        columns = database.arrays(
-            f"""SELECT place, as_of, {month_numbers("period")},
-                {in_units("probability, statistic")}, {in_units("threshold")}
-            FROM store.signal_changes SEMI JOIN store.current_editions USING (monitor, edition)
-            JOIN scales USING (monitor) WHERE as_of <= ? ORDER BY place, period, as_of""",
-            until,
-        )
-    return list(columns.values())
+
+def load_growth_outcomes(database: Database, monitor: str, until: date) -> list[tuple[Any, ...]]:
+    """The rows of `nowcast_errors` whose quarter is out, as `report.nowcast_history.Outcome`."""
+    return database.rows(
+        f"""SELECT first_seen, {month_numbers("period")}, month_of_quarter, said.growth, low, high,
+            ten_year_mean, said.first_growth
+        FROM nowcast_errors_as_of($2) AS said JOIN gdp_as_of($2) USING (monitor, period)
+        WHERE monitor = $1 AND said.first_growth IS NOT NULL ORDER BY ALL""",
+        monitor,
+        until,
+    )
+
+
+def load_growth_parts(database: Database, monitor: str, day: date) -> list[tuple[Any, ...]]:
+    """The quarter, the input (None for the trend) and its points, on a decision date."""
+    return database.rows(
+        f"""SELECT {month_numbers("period")}, series_id, effect FROM nowcast_parts
+        WHERE monitor = ? AND as_of = ? ORDER BY ALL""",
+        monitor,
+        day,
+    )
+
+
+def load_yearly_digests(
+    database: Database, monitors: Sequence[str], until: date
+) -> dict[str, dict[int, int]]:
+    """For each year, a number that changes with anything that a monitor found in it."""
+    digests: dict[str, dict[int, int]] = {name: {} for name in monitors}
+    for monitor, year, digest in database.rows(
+        f"""SELECT monitor, year(as_of), sum(hash(decision)) FROM (
+            SELECT * EXCLUDE (run) FROM store.decisions {CURRENT} AND as_of <= $2
+        ) AS decision GROUP BY ALL ORDER BY ALL""",
+        list(monitors),
+        until,
+    ):
+        digests[monitor][year] = digest
+    return digests
 
 
 def load_effects(
@@ -144,10 +214,11 @@ def load_inferred_kinds(
 def load_episodes(
     database: Database, monitors: Sequence[str], day: date
 ) -> dict[str, list[tuple[Any, ...]]]:
-    """The peak, trough, months, depth and activity of each, the oldest first."""
+    """The fields of `report.dossier.Episode` for each, the oldest first."""
     episodes: dict[str, list[tuple[Any, ...]]] = {name: [] for name in monitors}
     for monitor, *episode in database.rows(
-        f"""SELECT monitor, {month_numbers("peak", "trough")}, months, depth, activity
+        f"""SELECT monitor, {month_numbers("peak", "trough")}, months, depth, called_on,
+            gdp_depth, gdp_path
         FROM episodes_as_of($2) WHERE monitor IN (SELECT unnest($1::VARCHAR[]))
         ORDER BY monitor, called_on""",
         list(monitors),

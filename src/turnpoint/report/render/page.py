@@ -1,56 +1,64 @@
-"""The report as one HTML file that works offline."""
+"""The report as one HTML file that works offline, and can be wound back to any day."""
 
-import json
+from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 from jinja2 import Environment, StrictUndefined, Template
 
-from turnpoint.archive.database import Database
+from turnpoint.report.brief import Brief
+from turnpoint.report.document import BAR_WIDTH
 from turnpoint.report.dossier import Dossier
-from turnpoint.report.overview import overview
-from turnpoint.report.render.chart_data import chart_data, day_number, packed
-from turnpoint.report.timeline import Timeline
-from turnpoint.report.words import depth, hindsight
-from turnpoint.report.words.brief import BriefInWords, chart_label
-from turnpoint.report.words.drivers import DRIVER_COLUMNS, MOST_DRIVERS
-from turnpoint.report.words.overview import OverviewInWords
-from turnpoint.report.words.record import RECORD_COLUMNS
-from turnpoint.report.words.wording import day_in_words
+from turnpoint.report.language import Language
+from turnpoint.report.render.hypertext import as_html, as_script
+from turnpoint.report.render.past_pages import PastPages
+from turnpoint.report.sections.contents import brief_document, dateline, remarks
+from turnpoint.report.sections.ranking import Ranking
+from turnpoint.report.sections.scales import day_number
 
-SCRIPTS = ("data.js", "charts.js", "downloads.js", "rewind.js")
+SCRIPTS = ("graphs.js", "downloads.js", "rewind.js")
 
 
-def html_page(database: Database, dossier: Dossier) -> str:
+def html_page(
+    dossier: Dossier,
+    briefs: Sequence[Brief],
+    ranking: Ranking | None,
+    language: Language,
+    kept_in: Path,
+) -> str:
     """Its text is that of the dossier's day. A script puts in that of any earlier one."""
-    briefs = [BriefInWords(economy, dossier) for economy in dossier.economies]
-    together = overview(database, dossier)
-    slots: list[tuple[list[int], list[Any]]] = []
-
-    def slot(timeline: Timeline[Any]) -> int:
-        days, values = timeline.changes()
-        slots.append(([day_number(day) for day in days], values))
-        return len(slots) - 1
-
-    def data() -> str:
-        content = chart_data(database, dossier, briefs, together) | {"slots": slots}
-        return packed(json.dumps(content, separators=(",", ":")).encode())
-
+    all_days = sorted({dossier.day, *(day for brief in briefs for day in brief.decision_days)})
+    past = PastPages(kept_in, language, all_days[0], dossier.day)
+    articles = [as_html(brief_document(brief.today(), language)) for brief in briefs]
+    views = [
+        {
+            "name": brief.economy.name,
+            "days": [day_number(day) for day in sorted({*brief.decision_days, dossier.day})],
+            "years": past.of_brief(brief),
+        }
+        for brief in briefs
+    ]
+    if ranking:
+        articles.insert(0, as_html(ranking.today()))
+        days = [day_number(day) for day in all_days]
+        views.insert(0, {"name": None, "days": days, "years": past.of_ranking(ranking)})
+    title = dossier.config.title or language.say("heading.untitled")
+    data = {
+        "day": str(dossier.day),
+        "views": views,
+        "barWidth": BAR_WIDTH,
+        "dateline": language.say("heading.dateline", title=title, day="\0"),
+        "words": {key: language.say(f"page.{key}") for key in ("download", "columns")},
+    }
     return _template().render(
-        dossier=dossier,
-        briefs=briefs,
-        overview=OverviewInWords(together, dossier) if together else None,
-        hindsight=None if dossier.is_past else hindsight.HindsightTables(database),
-        changes=[] if dossier.is_past else hindsight.last_changes(database, dossier),
-        columns={"drivers": DRIVER_COLUMNS, "records": RECORD_COLUMNS},
-        brief_names={economy.name for economy in dossier.economies},
-        most_drivers=MOST_DRIVERS,
-        activity_label=depth.ACTIVITY_LABEL,
-        slot=slot,
-        data=data,
+        language=language,
+        dateline=dateline(dossier, dossier.day, language),
+        articles=articles,
+        remarks=list(remarks(dossier, language)),
+        economies=[language.economy(each.economy.name or "") for each in briefs] if ranking else [],
+        data=as_script(data),
         style=_asset("report.css"),
         script="\n".join(map(_asset, SCRIPTS)),
         plotly=_plotly(),
@@ -60,7 +68,6 @@ def html_page(database: Database, dossier: Dossier) -> str:
 @cache
 def _template() -> Template:
     templates = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    templates.filters |= {"day": day_in_words, "chart_label": chart_label}
     return templates.from_string(_asset("report.html"))
 
 

@@ -1,125 +1,195 @@
-"""The brief, or the overview, on one sheet of A4."""
+"""The document on sheets of A4, with its first page on one."""
 
 from collections.abc import Iterator, Sequence
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
-from reportlab.platypus import Flowable
-
-from turnpoint.archive.database import Database
-from turnpoint.report.dossier import Dossier
-from turnpoint.report.overview import overview
-from turnpoint.report.render import drawing
-from turnpoint.report.render.drawing import INK, SOFT, TONES, VERMILION
-from turnpoint.report.render.typesetting import (
-    SMALL_SIZE,
-    blank_figure,
-    picture,
-    table,
-    text,
-    write_sheet,
+from reportlab.graphics.shapes import Drawing, Rect, String
+from reportlab.lib.colors import HexColor
+from reportlab.lib.pagesizes import A4
+from reportlab.platypus import (
+    BaseDocTemplate,
+    CondPageBreak,
+    Flowable,
+    Frame,
+    Image,
+    KeepInFrame,
+    KeepTogether,
+    PageBreak,
+    PageTemplate,
+    Table,
 )
-from turnpoint.report.words.brief import BriefInWords
-from turnpoint.report.words.drivers import DRIVER_COLUMNS
-from turnpoint.report.words.overview import OverviewInWords
-from turnpoint.report.words.wording import counted, day_in_words, paragraph
 
-YEARS = 6
-MOST_WARNINGS, MOST_INPUTS = 3, 9
-MOST_RANKED, MOST_IN_HEAT_MAP = 55, 24
-LONGEST_COMMENT_ON_ONE_SHEET = 1500
-"""In letters. To make room for a longer one, the print would be too small to read."""
+from turnpoint.report.document import (
+    INK,
+    PALE,
+    SOFT,
+    TONES,
+    VERMILION,
+    Document,
+    Element,
+    Gallery,
+    Graph,
+    HeatMap,
+    Passage,
+    Section,
+    Tabulation,
+)
+from turnpoint.report.render import drawing
+from turnpoint.report.render.typesetting import legend, regular_font, text, text_width
+
+MARGIN = 42
+WIDTH, HEIGHT = A4[0] - 2 * MARGIN, A4[1] - 2 * MARGIN
+"""In points, like every length here."""
+TEXT_SIZE, SMALL_SIZE, NOTE_SIZE = 8.7, 7.6, 6.7
+GUTTER = 14
+BESIDE_WIDTH, GRAPH_HEIGHT, SMALL_GRAPH_HEIGHT = 0.53 * WIDTH, 98, 66
+HEAT_WIDTH, HEAT_HEIGHT = 0.55 * WIDTH, 9
+LEAST_SHRINKAGE = 0.85
+"""A first page that needs more than this to fit one sheet runs on to another."""
+
+PASSAGES: dict[str, dict[str, Any]] = {
+    "lead": {"size": 10.3},
+    "body": {"size": TEXT_SIZE},
+    "note": {"size": NOTE_SIZE, "colour": SOFT},
+    "warning": {"size": SMALL_SIZE, "colour": VERMILION},
+    "comment": {"size": TEXT_SIZE, "background": "#eef5fa"},
+    "subheading": {"size": 9.3, "bold": True, "before": 8},
+}
+_ALL = ((0, 0), (-1, -1))
+_UNPADDED = [(f"{side}PADDING", *_ALL, 0) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")]
 
 
-def write_pdf(file: BinaryIO, database: Database, dossier: Dossier) -> None:
-    heading = f"{dossier.title or 'turnpoint'}, as of {day_in_words(dossier.day)}"
-    together = overview(database, dossier)
-    with drawing.house_style(SMALL_SIZE):
-        if together:
-            content = list(_overview(OverviewInWords(together, dossier), dossier))
-        else:
-            content = list(_brief(BriefInWords(dossier.economies[0], dossier), database, dossier))
-    may_run_on = len(dossier.comment or "") > LONGEST_COMMENT_ON_ONE_SHEET
-    write_sheet(file, heading, [text(heading, colour=SOFT), *content], may_run_on)
+def write_pdf(file: BinaryIO, document: Document) -> None:
+    first_page, *later_pages = document.pages
+    content = [
+        text(document.dateline, SMALL_SIZE, SOFT),
+        text(document.heading, 15, TONES[document.tone], bold=True),
+        *(flowable for each in document.opening for flowable in _element(each, WIDTH)),
+        *(flowable for section in first_page for flowable in _section(section)),
+        text(document.source, NOTE_SIZE, SOFT, before=5),
+    ]
+    if LEAST_SHRINKAGE * sum(map(_height, content)) <= HEIGHT:
+        content = [KeepInFrame(WIDTH, HEIGHT, content, mode="shrink")]
+    for sections in later_pages:
+        content.append(PageBreak())
+        for section in sections:
+            content += [CondPageBreak(160), *_section(section)]
+
+    def footer(canvas: Any, template: BaseDocTemplate) -> None:
+        if template.page > 1:
+            line = text(f"{template.page}  ·  {document.dateline}", NOTE_SIZE, SOFT)
+            line.wrapOn(canvas, WIDTH, MARGIN)
+            line.drawOn(canvas, MARGIN, MARGIN / 2)
+
+    frame = Frame(MARGIN, MARGIN, WIDTH, HEIGHT, 0, 0, 0, 0)
+    BaseDocTemplate(
+        file,
+        pagesize=A4,
+        pageTemplates=[PageTemplate(frames=[frame], onPage=footer)],
+        title=document.dateline,
+        lang=document.language,
+        author="",
+        subject="",
+        creator="turnpoint",
+        invariant=True,
+    ).build(content)
 
 
-def _brief(words: BriefInWords, database: Database, dossier: Dossier) -> Iterator[Flowable]:
-    economy = words.economy
-    yield text(words.verdict.last or "", 18, TONES.get(words.tone.last or "", INK), bold=True)
-    yield text(words.lead.last or "", 10.5)
-    yield from _remarks(dossier, [*economy.warnings, *dossier.failures])
-    if not economy.headline.readings:
+def _height(flowable: Flowable) -> float:
+    if isinstance(flowable, KeepTogether | CondPageBreak):
+        return HEIGHT  # These belong to the chart pack, which is never shrunk.
+    return float(flowable.wrap(WIDTH, HEIGHT)[1] + flowable.getSpaceBefore())
+
+
+def _section(section: Section) -> Iterator[Flowable]:
+    title = text(section.title, 10.3, bold=True, before=7)
+    if section.beside is None:
+        yield title
+        for element in section.elements:
+            yield from _element(element, WIDTH)
         return
+    width = WIDTH - BESIDE_WIDTH - GUTTER
+    left = [flowable for element in section.elements for flowable in _element(element, width)]
+    cells = [[[title, *left], "", _graph(section.beside, BESIDE_WIDTH, GRAPH_HEIGHT)]]
+    style = [*_UNPADDED, ("VALIGN", *_ALL, "TOP")]
+    yield Table(cells, (width, GUTTER, BESIDE_WIDTH), style=style, spaceBefore=9)
 
-    figure = blank_figure(185)
-    if any(episode.activity for episode in economy.episodes):
-        path, episodes = figure.subplots(1, 2, width_ratios=(2.1, 1))
-        drawing.draw_episodes(episodes, economy.episodes)
+
+def _element(element: Element, width: float) -> Iterator[Flowable]:
+    if isinstance(element, Passage):
+        if element.style == "subheading":
+            yield CondPageBreak(2 * SMALL_GRAPH_HEIGHT)
+        yield text(element.text, **PASSAGES[element.style])
+    elif isinstance(element, Tabulation):
+        yield _table(element, width)
+    elif isinstance(element, Graph):
+        yield from _graph(element, width, GRAPH_HEIGHT)
+    elif isinstance(element, Gallery):
+        yield _gallery(element, width)
     else:
-        path = figure.subplots()
-    drawing.draw_headline(path, database, economy.headline, dossier.day, YEARS, legend_columns=3)
-    yield picture(figure)
-
-    coming = (words.slowing.last, words.outlook.last, words.outlook_record.last)
-    yield from _answer("Is it slowing, and what is coming?", *coming)
-    yield from _answer("How deep and how broad?", words.breadth.last, words.depth)
-    yield from _answer("Why did it move?", words.why.last)
-    yield from _drivers(words)
-    yield from _answer("What comes out next?", words.rule.last)
-    if words.releases:
-        columns, rows = words.releases.columns, words.releases.rows
-        yield table(columns, rows, (3, 0.9, 1.7, 1.8, 1.8)[: len(columns)], word_columns={0})
-        yield text(words.releases.note, SMALL_SIZE, SOFT)
-    trust = (words.record.last, words.reliability.last, words.agreement.last)
-    yield from _answer("How far can it be trusted?", *trust)
-    yield text(paragraph(words.basis.last, words.source), SMALL_SIZE, SOFT)
+        yield legend(element.legend, NOTE_SIZE)
+        yield _heat_map(element, width)
 
 
-def _answer(question: str, *sentences: str | None) -> Iterator[Flowable]:
-    if any(sentences):
-        yield text(paragraph(*sentences), opening=question)
+def _graph(graph: Graph, width: float, height: float) -> list[Flowable]:
+    picture = Image(drawing.picture(graph, width, height), width, height)
+    keys = [legend(graph.legend, NOTE_SIZE)] if graph.legend else []
+    return [text(graph.title, SMALL_SIZE, bold=True, after=0), picture, *keys]
 
 
-def _drivers(words: BriefInWords) -> Iterator[Flowable]:
-    inputs, note = words.drivers.largest_first(), words.drivers.note
-    if len(inputs) > MOST_INPUTS:
-        note += f" These are the {MOST_INPUTS} of {len(inputs)} inputs that did most."
-    shown = [*inputs[:MOST_INPUTS], *words.drivers.other_causes]
-    rows = [(row.title, *row.cells) for row in shown if row.cells]
-    yield table(DRIVER_COLUMNS, rows, (4.4, 1, 1.4, 1, 1, 1.1, 0.8), word_columns={0})
-    yield text(note, SMALL_SIZE, SOFT)
+def _gallery(gallery: Gallery, width: float) -> Table:
+    column = width / gallery.across
+    size = (column - 6, SMALL_GRAPH_HEIGHT)
+    cells: list[Any] = [
+        [
+            text(graph.title, NOTE_SIZE, bold=True, after=0),
+            text(graph.caption, NOTE_SIZE - 0.4, SOFT, after=0),
+            Image(drawing.picture(graph, *size), *size),
+        ]
+        for graph in gallery.graphs
+    ]
+    cells += [""] * (-len(cells) % gallery.across)
+    rows = [cells[n : n + gallery.across] for n in range(0, len(cells), gallery.across)]
+    padding = [("RIGHTPADDING", *_ALL, 6), ("TOPPADDING", *_ALL, 5)]
+    return Table(rows, column, style=[*_UNPADDED, *padding, ("VALIGN", *_ALL, "BOTTOM")])
 
 
-def _remarks(dossier: Dossier, warnings: Sequence[str]) -> Iterator[Flowable]:
-    if dossier.comment:
-        yield text(dossier.comment, opening="Comment.")
-    for warning in warnings[:MOST_WARNINGS]:
-        yield text(warning, SMALL_SIZE, VERMILION)
-    if len(warnings) > MOST_WARNINGS:
-        more = counted(len(warnings) - MOST_WARNINGS, "more warning")
-        yield text(f"The page has {more}.", SMALL_SIZE, VERMILION)
+def _table(table: Tabulation, width: float) -> Table:
+    def cells(row: Sequence[str], bold: bool) -> list[Flowable]:
+        return [
+            text(words, SMALL_SIZE, INK, bold=bold, flush_right=n not in table.word_columns)
+            for n, words in enumerate(row)
+        ]
+
+    rows = [cells(table.columns, True), *(cells(row, False) for row in table.rows)]
+    style = [
+        *_UNPADDED,
+        ("LINEBELOW", *_ALL, 0.4, HexColor(PALE)),
+        ("VALIGN", *_ALL, "BOTTOM"),
+        ("TOPPADDING", *_ALL, 1),
+        ("BOTTOMPADDING", *_ALL, 1),
+    ]
+    widths = table.widths(width, lambda words: text_width(words, SMALL_SIZE))
+    return Table(rows, widths, style=style, spaceBefore=2, spaceAfter=3, repeatRows=1)
 
 
-def _overview(words: OverviewInWords, dossier: Dossier) -> Iterator[Flowable]:
-    yield text(words.verdict.last or "", 16, bold=True)
-    yield text(words.standouts.last or "")
-    yield from _remarks(dossier, words.warnings)
-
-    count = len(words.overview.economies)
-    if count <= MOST_IN_HEAT_MAP:
-        heat_height = 30 + 9 * count
-        figure = blank_figure(90 + heat_height)
-        share, heat = figure.subplots(2, height_ratios=(60, heat_height - 20))
-        drawing.draw_heat_map(heat, words.overview)
-    else:
-        figure = blank_figure(70)
-        share = figure.subplots()
-    drawing.draw_share(share, words.overview)
-    yield picture(figure)
-
-    rows = [(row.title, *row.cells) for _, row in words.rows() if row.cells]
-    figures = [1] * (len(words.columns) - 3)
-    last = len(words.columns) - 1
-    yield table(words.columns, rows[:MOST_RANKED], (2, 1.6, *figures, 3.2), {0, 1, last})
-    more = len(rows) - MOST_RANKED
-    left_out = f"The page and the feed have {more} more, at lower risk." if more > 0 else None
-    yield text(paragraph(words.note, left_out, words.source), SMALL_SIZE, SOFT)
+def _heat_map(heat_map: HeatMap, width: float) -> Table:
+    ticks = Drawing(HEAT_WIDTH, HEAT_HEIGHT)
+    for share, label in heat_map.ticks:
+        font = {"fontName": regular_font(), "fontSize": NOTE_SIZE, "fillColor": HexColor(SOFT)}
+        ticks.add(String(share * HEAT_WIDTH, 2, label, **font))
+    rows: list[list[Any]] = [["", ticks]]
+    style = [*_UNPADDED, ("VALIGN", *_ALL, "MIDDLE"), ("BOTTOMPADDING", *_ALL, 0.8)]
+    for row in heat_map.rows:
+        strip = Drawing(HEAT_WIDTH, HEAT_HEIGHT)
+        for start, share, colour in row.runs:
+            box = (start * HEAT_WIDTH, 0, share * HEAT_WIDTH, HEAT_HEIGHT)
+            strip.add(Rect(*box, fillColor=HexColor(colour), strokeColor=None))
+        if not row.colours:
+            place = len(rows)
+            style += [
+                ("TOPPADDING", (0, place), (1, place), 4),
+                ("NOSPLIT", (0, place), (1, place + 1)),
+            ]
+        rows.append([text(row.title, NOTE_SIZE, bold=not row.colours), strip])
+    return Table(rows, (width - HEAT_WIDTH, HEAT_WIDTH), style=style, spaceAfter=4, repeatRows=1)

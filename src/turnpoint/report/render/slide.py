@@ -1,52 +1,45 @@
-"""The headline chart by itself, with its title, legend and source."""
+"""The heading, the lead and the first page's graphs, as one picture for a slide."""
 
 from collections.abc import Sequence
 from textwrap import fill
 from typing import BinaryIO
 
-import numpy as np
 from matplotlib.figure import Figure
 
-from turnpoint.archive.database import Database
 from turnpoint.core.chronology import Chronology
 from turnpoint.core.periods import month_of
 from turnpoint.core.reading import Call, Reading
 from turnpoint.core.target import RECESSION, Target
-from turnpoint.report.dossier import Dossier, shows_limit
+from turnpoint.report.document import INK, SOFT, VERMILION, Document, Graph, Layer
+from turnpoint.report.dossier import shows_limit
+from turnpoint.report.language import Language
 from turnpoint.report.moves import level
-from turnpoint.report.overview import overview
 from turnpoint.report.render import drawing
-from turnpoint.report.words.brief import BriefInWords
-from turnpoint.report.words.overview import OverviewInWords
-from turnpoint.report.words.wording import day_in_words, paragraph
+from turnpoint.report.sections import scales
 
 SLIDE_INCHES = (12.8, 7.2)
-YEARS = 10
+MOST_GRAPHS = 2
 
 
-def write_slide(file: BinaryIO, image_format: str, database: Database, dossier: Dossier) -> None:
-    with drawing.house_style(12):
-        _slide(database, dossier).savefig(file, format=image_format)
-
-
-def _slide(database: Database, dossier: Dossier) -> Figure:
-    figure = Figure(SLIDE_INCHES, dpi=150)
-    together = overview(database, dossier)
-    if together:
-        summary = OverviewInWords(together, dossier)
-        title, lead, source = summary.verdict.last, None, summary.source
-        drawing.draw_share(figure.add_axes((0.12, 0.7, 0.85, 0.1)), together)
-        drawing.draw_heat_map(figure.add_axes((0.12, 0.1, 0.85, 0.5)), together)
-    else:
-        words = BriefInWords(dossier.economies[0], dossier)
-        title, lead, source = words.verdict.last, words.lead.last, words.source
-        axes, headline = figure.add_axes((0.06, 0.22, 0.91, 0.55)), words.economy.headline
-        drawing.draw_headline(axes, database, headline, dossier.day, YEARS, legend_columns=6)
-    lead = paragraph(f"As of {day_in_words(dossier.day)}.", lead)
-    figure.text(0.03, 0.96, title or "", size=24, weight="bold", va="top")
-    figure.text(0.03, 0.89, fill(lead, 125), size=13, va="top")
-    figure.text(0.03, 0.025, fill(source, 175), size=9, color=drawing.SOFT)
-    return figure
+def write_slide(file: BinaryIO, image_format: str, document: Document) -> None:
+    graphs = [each for each in document.elements(first_page=True) if isinstance(each, Graph)]
+    graphs = graphs[:MOST_GRAPHS]
+    said = [each.text for each in document.opening if each.style in ("lead", "warning")]
+    with drawing.house_style(11):
+        figure = Figure(SLIDE_INCHES, dpi=150)
+        figure.text(0.03, 0.975, document.dateline, color=SOFT, va="top")
+        size = min(23, 1350 / len(document.heading))
+        figure.text(0.03, 0.935, document.heading, size=size, weight="bold", va="top")
+        figure.text(0.03, 0.865, fill(" ".join(said), 125), size=13, va="top")
+        figure.text(0.03, 0.025, fill(document.source, 175), size=9, color=SOFT)
+        for place, graph in enumerate(graphs):
+            width = 0.98 / len(graphs)
+            axes = figure.add_axes((0.06 + place * width, 0.24, width - 0.07, 0.45))
+            axes.set_title(graph.title, loc="left", weight="bold", pad=12)
+            drawing.draw(axes, graph)
+            if graph.legend:
+                drawing.draw_legend(axes, columns=6 // len(graphs))
+        figure.savefig(file, format=image_format)
 
 
 def first_readings_chart(
@@ -55,22 +48,26 @@ def first_readings_chart(
     chronology: Chronology | None,
     target: Target = RECESSION,
 ) -> Figure:
+    """For a notebook."""
+    language = Language.named("en")
     by_period = {reading.period: reading for reading in reversed(readings)}
     firsts = [by_period[period] for period in sorted(by_period)]
+    first, x = firsts[0].period, scales.month_starts(sorted(by_period))
     has_probability = readings[-1].probability is not None
-    measure = f"Probability of {target.name}" if has_probability else "Statistic"
-    line = drawing.Line(
-        months=np.array([reading.period for reading in firsts]),
-        values=np.array([level(reading) for reading in firsts]),
-        limits=np.array([r.threshold for r in firsts]) if shows_limit(readings) else None,
-        label=f"{measure}, as first read",
-        is_probability=has_probability,
-    )
-    end = max([firsts[-1].period, *(month_of(call.called_on) for call in calls)]) + 3
+    unit, measure = (100, f"Probability of {target.name}") if has_probability else (1, "Statistic")
+    layers = [Layer("line", f"{measure}, as first read", INK, x, [unit * level(r) for r in firsts])]
+    if shows_limit(readings):
+        limits = [unit * reading.threshold for reading in firsts]
+        layers.append(Layer("dashes", language.say("risk.limit"), VERMILION, x, limits))
+    y = scales.percent_scale(language)
+    if not has_probability:
+        y = scales.value_scale((value for layer in layers for value in layer.y), language.number)
+    layers.append(scales.shading(language, target, chronology, first))
+    layers += scales.call_marks(language, target, calls, (), first, y.high)
+    last = max([firsts[-1].period, *(month_of(call.called_on) for call in calls)]) + 3
     with drawing.house_style(10):
         figure = Figure((11, 4), layout="constrained")
         axes = figure.add_subplot()
-        events = drawing.Events(target, calls, chronology)
-        drawing.draw_line(axes, line, events, firsts[0].period, end)
+        drawing.draw(axes, Graph(measure, scales.time_scale(first, last, 12), y, layers))
         drawing.draw_legend(axes, columns=5)
     return figure

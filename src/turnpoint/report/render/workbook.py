@@ -11,15 +11,16 @@ from turnpoint.core.periods import first_day
 from turnpoint.core.scores import Tally
 from turnpoint.errors import ConfigError
 from turnpoint.report import trust
+from turnpoint.report.document import Document, Passage, Tabulation
 from turnpoint.report.dossier import Dossier
-from turnpoint.report.words.brief import BriefInWords
-from turnpoint.report.words.wording import paragraph
 
 MOST_ROWS = 1_048_575
 COLUMN_WIDTH = 16
 
 Sheet = tuple[Sequence[str], Iterable[Sequence[object]]]
 """The columns' titles, and the rows."""
+Documents = Sequence[tuple[str | None, Document]]
+"""Each with its economy."""
 
 
 def write_workbook(file: BinaryIO, sheets: Mapping[str, Sheet]) -> None:
@@ -55,7 +56,7 @@ def write_workbook(file: BinaryIO, sheets: Mapping[str, Sheet]) -> None:
     book.save(file)
 
 
-def sheets(database: Database, dossier: Dossier) -> dict[str, Sheet]:
+def sheets(database: Database, dossier: Dossier, documents: Documents) -> dict[str, Sheet]:
     """Histories are those of the headlines, and the status and calls those of every monitor."""
     headlines = [economy.headline.monitor.name for economy in dossier.economies]
     everyone = [status["monitor"] for status in dossier.statuses]
@@ -71,7 +72,7 @@ def sheets(database: Database, dossier: Dossier) -> dict[str, Sheet]:
 
     statuses = [list(status.values()) for status in dossier.statuses]
     return {
-        "Brief": (("economy", "as_of", "topic", "text"), _sentences(dossier)),
+        "Brief": (("economy", "as_of", "topic", "text"), _sentences(documents, dossier.day)),
         "Status": (list(dossier.statuses[0]) if statuses else ["monitor"], statuses),
         "Inputs": (("series_id", "title", "period", "value"), _inputs(dossier)),
         "Path": query("signals_as_of($2)", "as_of", headlines),
@@ -79,34 +80,42 @@ def sheets(database: Database, dossier: Dossier) -> dict[str, Sheet]:
         "Contributions": query("contributions", "as_of", headlines),
         "Calls": query("calls", "called_on", everyone),
         "Scorecard": (("monitor", *Tally._fields), _scores(dossier)),
+        "Tables": (("economy", "section"), _tables(documents)),
+        "Graphs": (
+            ("economy", "graph", "caption", "line", "x", "value", "from"),
+            _graphs(documents),
+        ),
+        "Nowcasts": query("nowcasts", "as_of", everyone),
     }
 
 
-def _sentences(dossier: Dossier) -> Iterator[tuple[object, ...]]:
-    for economy in dossier.economies:
-        words = BriefInWords(economy, dossier)
-        texts = {
-            "verdict": words.verdict.last,
-            "reading": words.lead.last,
-            "comment": dossier.comment,
-            "basis": words.basis.last,
-            "slowdown": words.slowing.last,
-            "outlook": paragraph(words.outlook.last, words.outlook_record.last),
-            "why": words.why.last,
-            "depth": paragraph(words.breadth.last, words.depth),
-            "trigger": words.rule.last,
-            "reliability": words.reliability.last,
-            "record": paragraph(words.record.last, words.beside_rule.last),
-            "agreement": words.agreement.last,
-        }
-        said = [(topic, text) for topic, text in texts.items() if text]
-        said += [("warning", text) for text in (*economy.warnings, *dossier.failures)]
-        yield from ((economy.name, dossier.day, *row) for row in said)
+def _sentences(documents: Documents, day: date) -> Iterator[tuple[object, ...]]:
+    for name, document in documents:
+        yield name, day, "verdict", document.heading
+        for element in document.elements():
+            if isinstance(element, Passage) and element.style != "subheading":
+                yield name, day, element.topic, element.text
+        yield name, day, "basis", document.source
+
+
+def _tables(documents: Documents) -> Iterator[tuple[object, ...]]:
+    for name, document in documents:
+        for section in document.sections:
+            for table in (each for each in section.elements if isinstance(each, Tabulation)):
+                yield from ((name, section.title, *row) for row in (table.columns, *table.rows))
+                yield ()
+
+
+def _graphs(documents: Documents) -> Iterator[tuple[object, ...]]:
+    for name, document in documents:
+        for graph in document.graphs():
+            yield from ((name, graph.title, graph.caption, *point) for point in graph.points())
 
 
 def _inputs(dossier: Dossier) -> Iterator[tuple[object, ...]]:
-    for name, series in {s.name: s for e in dossier.economies for s in e.inputs}.items():
-        for month, value in zip(*series.triangle.on(dossier.day), strict=True):
+    shelves = {name: each.shelf for each in dossier.economies for name in each.inputs}
+    for name, shelf in shelves.items():
+        for month, value in zip(*shelf.seen(name).triangle.on(dossier.day), strict=True):
             yield name, dossier.titles.get(name), first_day(month), float(value)
 
 

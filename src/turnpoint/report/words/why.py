@@ -5,15 +5,11 @@ from collections.abc import Mapping, Sequence
 
 from turnpoint.core.decision import Contribution
 from turnpoint.report.latest_figures import LatestFigure
-from turnpoint.report.moves import Move, summed
+from turnpoint.report.moves import summed
 from turnpoint.report.words.wording import (
-    NOTHING,
-    day_in_words,
     number,
-    paragraph,
     period_in_words,
     period_noun,
-    reading_level,
     signed_number,
 )
 
@@ -25,13 +21,6 @@ UNUSUAL, VERY_UNUSUAL = 0.5, 1.5
 """Distances from normal, in the series' usual swings."""
 
 Figures = Mapping[str, LatestFigure | None]
-
-
-def describe_move(move: Move, titles: Mapping[str, str], figures: Figures) -> str:
-    was, now = reading_level(move.before), reading_level(move.after)
-    change = f"stayed at {now}" if was == now else f"gone from {was} to {now}"
-    why = _tell_largest(move.parts, titles, move.after.probability is not None, figures)
-    return paragraph(f"Since {day_in_words(move.before.day)} it has {change}.", why)
 
 
 def describe_why(
@@ -106,28 +95,5 @@ def _beside_normal(latest: LatestFigure) -> str:
 
 def in_its_units(latest: LatestFigure, value: float) -> str:
     if latest.is_growth:
-        return f"{signed_number(value, _digits(latest))}%"
-    return number(value, _digits(latest))
-
-
-def figure_cells(latest: LatestFigure) -> tuple[str, str, str, str]:
-    """Its period, the figure with its change, what is normal, and the change on the year."""
-    figure_now = in_its_units(latest, latest.value)
-    if not latest.is_growth and len(latest.recent) > 1:
-        figure_now += f" ({signed_number(latest.value - latest.recent[-2], _digits(latest))})"
-    if latest.on_the_year is None:
-        on_the_year = NOTHING
-    elif latest.is_growth:
-        on_the_year = f"{signed_number(latest.on_the_year, 1)}%"
-    else:
-        on_the_year = signed_number(latest.on_the_year, _digits(latest))
-    normal = in_its_units(latest, latest.normal.value) if latest.normal else NOTHING
-    return period_in_words(latest.period, latest.frequency, "%b"), figure_now, normal, on_the_year
-
-
-def _digits(latest: LatestFigure) -> int:
-    """One decimal, unless that would hide the series' usual swings or drown in them."""
-    swing = latest.normal.swing if latest.normal else 1
-    if swing < 0.2:
-        return 2
-    return 1 if swing < 100 else 0
+        return f"{signed_number(value, latest.decimals)}%"
+    return number(value, latest.decimals)

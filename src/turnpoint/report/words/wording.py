@@ -66,10 +66,6 @@ def figure(value: float) -> str:
     return number(value) if abs(value) >= 10_000 else f"{value:z,.5g}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count or 'no'} {noun}{'s' if count > 1 else ''}"
-
-
 def listed(items: Sequence[str]) -> str:
     """As in "a, b and c"."""
     if len(items) < 2:

@@ -1,58 +1,64 @@
-// The download buttons. Each gives the economy and the day that the page shows.
+// The downloads. Each gives the economy and the day that the page shows.
 
 const SLIDE = { width: 1280, height: 720 };
-const SLIDE_YEARS = 10;
 
+const textOf = (parent, selector) => parent.querySelector(selector)?.textContent ?? "";
 const wrapped = (text, letters) =>
   text.match(new RegExp(`\\S.{0,${letters}}(?=\\s|$)|\\S+`, "g"))?.map(asText).join("<br>") ?? "";
 
-async function slide(article, economy, day) {
-  const [monitor] = economy.monitors;
-  const figure = await monitorFigure(monitor, day, span(monitor, day, SLIDE_YEARS), true);
+function save(href, name) {
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+}
+
+function picture(article, figure, format) {
+  const { data, layout } = plotOf(graphOf(figure));
   const note = (text, y, size, yanchor) =>
-    ({ text, x: 0, y, xref: "paper", yref: "paper", showarrow: false, align: "left", xanchor: "left", yanchor, font: { size } });
-  const lead = `As of ${inWords(day)}. ${article.querySelector(".lead").textContent}`;
-  Object.assign(figure.layout, {
+    ({ text, x: 0, y, xref: "paper", yref: "paper", showarrow: false, align: "left", xanchor: "left", yanchor, font: { size, color: "#1c2530" } });
+  Object.assign(layout, {
     margin: { l: 70, r: 40, t: 140, b: 130 },
-    font: { ...figure.layout.font, size: 16 },
+    font: { ...layout.font, size: 16 },
     showlegend: true,
     legend: { orientation: "h", x: 0, y: -0.08, yanchor: "top" },
     annotations: [
-      note(`<b>${asText(article.querySelector("h1").textContent)}</b>`, 1.17, 30, "bottom"),
-      note(wrapped(lead, 125), 1.15, 16, "top"),
-      note(wrapped(economy.source, 170), -0.2, 12, "top"),
+      note(asText(byId("dateline").textContent), 1.23, 14, "bottom"),
+      note(`<b>${asText(textOf(article, "h1"))}</b>`, 1.13, 26, "bottom"),
+      note(asText(textOf(figure, "figcaption b")), 1.04, 18, "bottom"),
+      note(wrapped(textOf(article, ".source"), 170), -0.2, 12, "top"),
     ],
   });
-  return figure;
+  return Plotly.toImage({ data, layout }, { format, ...SLIDE, scale: format === "png" ? 1.5 : 1 });
 }
 
-async function numbers(article, economy, day) {
-  const [monitor] = economy.monitors;
-  const path = await pathOn(monitor, day);
-  const digits = Math.max(monitor.digits, 0);
-  const isSparkline = (cell) => cell.cellIndex === 5;
-  const drivers = [...article.querySelectorAll(".drivers tr:not([hidden])")]
-    .map((row) => [...row.cells].filter((cell) => !isSparkline(cell)).map((cell) => cell.textContent));
-  const unit = monitor.isProbability ? "from 0 to 1" : "in the units of its limit";
+function addPictureButtons(article, nameOfFile) {
+  for (const caption of article.querySelectorAll("figcaption:not(.gallery *):not(:has(button))")) {
+    for (const format of ["png", "svg"]) {
+      const button = Object.assign(document.createElement("button"), { textContent: format.toUpperCase(), title: DATA.words.download });
+      button.onclick = async () => save(await picture(article, caption.parentNode, format), nameOfFile(format));
+      caption.append(button);
+    }
+  }
+}
+
+function graphRows(figure) {
+  const graph = graphOf(figure);
+  const points = graph.layers.filter(({ label }) => label).flatMap((layer) => {
+    const values = layer.kind === "shade" ? layer.y.map(dayOf) : isCall(layer) ? [] : valuesOf(layer);
+    const starts = layer.kind === "ranges" ? layer.base : [];
+    return placesOf(graph, layer).map((place, n) => [layer.label, place, values[n] ?? "", starts[n] ?? ""]);
+  });
+  return [[], [textOf(figure, "figcaption b"), textOf(figure, "figcaption span")], DATA.words.columns.split(", "), ...points];
+}
+
+function numbers(article) {
+  const tableRows = (table) => [[], ...[...table.rows].map((row) => [...row.cells].map((cell) => cell.textContent))];
   const rows = [
-    ["Verdict", article.querySelector("h1").textContent],
-    ["As of", day],
-    ["Monitor", monitor.name, monitor.title],
-    ["Source", economy.source],
-    ["Units", `${monitor.label}: ${unit}. ${article.querySelector(".drivers-note").textContent}`],
-    [], ...drivers, [],
-    ["Period", monitor.label], ...path.x.map((period, row) => [period, path.value[row].toFixed(digits)]),
+    [byId("dateline").textContent], [textOf(article, "h1")], [textOf(article, ".lead")], [textOf(article, ".source")],
+    ...[...article.querySelectorAll("table")].flatMap(tableRows),
+    ...[...article.querySelectorAll("figure")].flatMap(graphRows),
   ];
   // A leading apostrophe stops a spreadsheet from running a name as a formula.
-  const quoted = (text) => `"${text.replace(/^(?=[=@]|[+-](?![\d.,%]+( \([+\-\d.,]+\))?$))/, "'").replaceAll('"', '""')}"`;
+  const quoted = (cell) =>
+    `"${`${cell}`.replace(/^−/, "-").replace(/^(?=[=@\t\r]|[+-](?![\d.,%†\s]+$))/, "'").replaceAll('"', '""')}"`;
   const text = rows.map((row) => row.map(quoted).join(",")).join("\r\n");
   return URL.createObjectURL(new Blob(["\ufeff", text], { type: "text/csv" }));
-}
-
-async function download(format, article, economy, day) {
-  if (format === "print") return print();
-  const href = format === "csv"
-    ? await numbers(article, economy, day)
-    : await Plotly.toImage(await slide(article, economy, day), { format, ...SLIDE, scale: format === "png" ? 1.5 : 1 });
-  Object.assign(document.createElement("a"), { href, download: `${economy.name ?? "turnpoint"} ${day}.${format}` }).click();
 }
