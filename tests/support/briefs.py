@@ -19,13 +19,14 @@ start = 2007-01-01
 [series]
 PAYEMS = { title = "Payrolls", block = "Labour", kind = "level", units = "thousands" }
 UNRATE = { title = "Unemployment", block = "Labour", kind = "rate" }
-RAW = { title = "Production", block = "Industry", kind = "level", seasonal = "dummies" }
+INDPRO = { title = "Output", block = "Industry", kind = "level" }
+RAW = { title = "Production", block = "Industry", kind = "level", seasonal = "stl" }
 SURVEY = { title = "Confidence", block = "Industry", kind = "survey" }
 W875RX1 = { title = "Income", block = "Households", kind = "level" }
 GDP = { title = "Real GDP", kind = "level" }
 
 [monitors]
-consensus = { detector = "consensus", inputs = ["PAYEMS", "RAW", "UNRATE"] }
+consensus = { detector = "consensus", inputs = ["PAYEMS", "INDPRO", "UNRATE"] }
 rule = { detector = "two_quarters", inputs = ["GDP"] }
 nowcast = { detector = "nowcast", inputs = ["GDP", "PAYEMS", "RAW", "SURVEY"] }
 """

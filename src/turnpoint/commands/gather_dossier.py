@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from functools import partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -132,7 +132,6 @@ class _Gatherer:
         episodes = briefing.load_episodes(database, headlines, day)
         everyone = [monitor.name for monitors in groups.values() for monitor in monitors]
         digests = briefing.load_yearly_digests(database, everyone, day)
-        calendar = database.records("FROM next_releases_as_of(?)", day)
         seeks_triggers = not self._in_a_hurry or len(groups) <= MOST_ECONOMIES_WITH_TRIGGERS
         economies = []
         for name, own in histories.items():
@@ -152,7 +151,7 @@ class _Gatherer:
                 or self._has_new_settings(headline.monitor),
                 with_blocks=self._with_blocks(groups[name]),
                 episodes=[Episode(*episode) for episode in episodes[key]],
-                next_releases=self._next_releases(headline, calendar, seeks_triggers),
+                next_releases=cache(partial(self._next_releases, headline, seeks_triggers)),
             )
             economies.append(economy)
         return economies
@@ -244,9 +243,11 @@ class _Gatherer:
             return False
         return bool(changed_settings(self._config, monitor, edition))
 
-    def _next_releases(
-        self, headline: MonitorHistory, calendar: Sequence[Status], seeks_triggers: bool
-    ) -> list[NextRelease]:
+    @cached_property
+    def _calendar(self) -> list[dict[str, Any]]:
+        return self._database.records("FROM next_releases_as_of(?)", self.day)
+
+    def _next_releases(self, headline: MonitorHistory, seeks_triggers: bool) -> list[NextRelease]:
         """Of the stored series behind its inputs, the soonest first, and the leading ones after."""
         if not headline.readings:
             return []
@@ -258,7 +259,7 @@ class _Gatherer:
                 frequency=Frequency.named(row["frequency"]),
                 expected_on=row["expected_on"],
             )
-            for row in calendar
+            for row in self._calendar
             if row["series_id"] in stored
         ]
         coincident = self._config.stored_ingredients(headline.monitor.rules.inputs)

@@ -1,6 +1,6 @@
 """What a report is written from. Nothing in it is dated after its day."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -137,7 +137,8 @@ class Economy:
     with_blocks: Sequence[str] = ()
     """Its series that have a `block`."""
     episodes: Sequence[Episode] = ()
-    next_releases: Sequence[NextRelease] = ()
+    next_releases: Callable[[], Sequence[NextRelease]] = tuple
+    """Seeking their triggers takes time, which a form that does not print them is spared."""
 
     @property
     def headline(self) -> MonitorHistory:

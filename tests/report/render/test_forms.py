@@ -73,7 +73,7 @@ def test_word_has_real_headings_tables_and_pictures(growland, tmp_path):
     assert ["Release", "For", "Figure"] in (
         [c.text for c in t.rows[0].cells[:3]] for t in word.tables
     )
-    heat_rows = 6
+    heat_rows = 7
     assert len(word.inline_shapes) == len(list(document.graphs())) + heat_rows
 
 

@@ -27,7 +27,7 @@ def document(growland):
 
 
 def published(stored, name):
-    query = "SELECT value FROM snapshot(?) WHERE series_id = ? ORDER BY period"
+    query = "SELECT value FROM as_of(?) WHERE series_id = ? ORDER BY period"
     return stored.sql(query, [DAY, name]).value.to_numpy()
 
 
@@ -39,7 +39,7 @@ def test_every_series_with_a_block_is_in_the_heat_map_whether_or_not_it_votes(do
     rows = {row.title: row.colours for row in section(document, "heat_map").elements[0].rows}
     assert list(rows) == [
         *("Real GDP", "Labour", "Payrolls", "Unemployment"),
-        *("Industry", "Production†", "Confidence", "Households", "Income"),
+        *("Industry", "Output", "Production†", "Confidence", "Households", "Income"),
     ]
     weakest, blank = chart_pack.HEATS["much_weaker"], chart_pack.NO_HEAT
     assert (len(rows["Payrolls"]), rows["Payrolls"][-1]) == (24, weakest)
@@ -60,7 +60,7 @@ def test_momentum_is_three_months_on_the_three_before(growland, document):
 
 
 def test_a_series_that_no_monitor_reads_is_adjusted_for_its_graph(growland, document, tmp_path):
-    copy = 'COPY = { block = "Industry", formula = "RAW", kind = "level", seasonal = "dummies" }'
+    copy = 'COPY = { block = "Industry", formula = "RAW", kind = "level", seasonal = "stl" }'
     config = GROWLAND.replace('"RAW", ', "").replace("RAW = {", f"{copy}\nUNUSED = {{")
     stored = workspace(clone(growland, tmp_path / "w").folder, config)
     assert captions(document_of(stored, DAY))["COPY"] == captions(document)["Production"]

@@ -154,12 +154,12 @@ def test_what_comes_out_next_has_its_day_and_the_figure_expected(growland, docum
 @pytest.mark.parametrize(("changes_away", "cell"), [(3.9, "≤ 100"), (4.1, None)])
 def test_a_trigger_is_printed_only_within_four_typical_changes(growland, changes_away, cell):
     with brief_of(growland, DAY) as brief:
-        release = next(own for own in brief.economy.next_releases if own.series_id == "UNRATE")
+        release = next(own for own in brief.economy.next_releases() if own.series_id == "UNRATE")
         trigger = release.trigger._replace(
             last_value=100 + changes_away, typical_change=1, watch=None,
             call=Threshold(100, "at_or_below"),
         )  # fmt: skip
-        one = replace(brief.economy, next_releases=[release._replace(trigger=trigger)])
+        one = replace(brief.economy, next_releases=lambda: [release._replace(trigger=trigger)])
         table = news.coming(Brief(one, brief.dossier).today(), ENGLISH).elements[0]
     row = next(
         dict(zip(table.columns, r, strict=True)) for r in table.rows if r[0] == "Unemployment"

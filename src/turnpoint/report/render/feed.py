@@ -80,7 +80,7 @@ def _economy(economy: Economy, dossier: Dossier) -> Fields:
         "outlook_is_earned": earned_outlook(brief.today()) is not None,
         "rule": headline.monitor.detector.rule_in_words(stance.recession),
         "episodes": [_episode(episode) for episode in economy.episodes],
-        "next_releases": [_release(release) for release in economy.next_releases],
+        "next_releases": [_release(release) for release in economy.next_releases()],
     }
 
 

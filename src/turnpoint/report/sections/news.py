@@ -290,7 +290,7 @@ def _due_in_words(on: BriefOnDay, language: Language, due: Due) -> str:
 
 def _plausible_triggers(on: BriefOnDay) -> dict[str, Trigger]:
     found = {}
-    for release in on.economy.next_releases:
+    for release in on.economy.next_releases():
         name, trigger = release.series_id, release.trigger
         if trigger and name in on.due and name not in on.stale:
             watch, call = (_if_plausible(trigger, each) for each in (trigger.watch, trigger.call))
