@@ -65,6 +65,13 @@ def test_a_lag_is_rounded_up_to_months_and_is_never_below_zero(heading, cells, m
     assert "".join(keys["publication_lag"] for keys in stated(text, list("XYZ")).values()) == months
 
 
+def test_a_column_with_a_keys_own_name_is_taken_at_its_word():
+    text = "id|title|about|use\nX|Out|Real GDP, chained|votes\nY|Out|Retail sales volume|"
+    [codebook] = codebooks_among([table(text)], list("XY"))
+    assert stated_in([codebook])["X"] == {"title": "Out"}
+    assert "would take its other keys" in codebook.in_words
+
+
 def test_what_the_author_does_to_a_series_is_not_its_units():
     text = "code|name|transformation\nX|Real GDP|% y/y\nY|Retail sales|% y/y\nZ|Exports|% y/y"
     assert stated(text, list("XYZ"))["X"] == {"title": "Real GDP"}

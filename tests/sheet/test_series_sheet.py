@@ -245,6 +245,9 @@ def test_a_use_holds_for_the_economies_of_its_row(tmp_path):
     assert "ITA_consensus" in reading
     assert not any(name.startswith("JPN") for name in reading)
     assert not any("ITA.RETAIL" in monitor.series for monitor in monitors.values())
+    assert apply(workspace, ("ITA.LONG_RATE", "economy", "Japan")) == []
+    apply(workspace, ("ITA.LONG_RATE", "use", "leads"))
+    assert "ITA.LONG_RATE" in load_config(tmp_path).monitors["JPN_consensus"].series
     with pytest.raises(ConfigError, match="'Peru' has no headline: make its economy one of Japan"):
         apply(workspace, ("JPN.RETAIL", "economy", "Peru"))
 

@@ -114,9 +114,12 @@ class SeriesSheet:
         return amendment.changes, notes
 
     def _note_as_applied(self, path: Path, sheet: SavedSheet, edits: Sequence[Edit]) -> None:
-        for edit in edits if sheet.remembered is not None else ():
-            rows = self._ledger.applied.setdefault(sheet.ledger_key, {})
-            rows.setdefault(edit.series, {})[edit.column] = edit.value
+        for name, column, value, _ in edits:
+            if column == "economy":  # The configuration has no place for that of an unused series.
+                self._ledger.proposed.setdefault(name, {})[column] = value
+            if sheet.remembered is not None:
+                rows = self._ledger.applied.setdefault(sheet.ledger_key, {})
+                rows.setdefault(name, {})[column] = value
         self._ledger.note_as_current(self._folder, path)
         self._ledger.save(self._folder)
 

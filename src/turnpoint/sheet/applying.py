@@ -91,8 +91,10 @@ class Amendment:
                 "id of its own"
             )
         if formula and not formula.value and name not in self._stored:
-            self._remove_formula(formula)
-            return
+            raise ConfigError(
+                f"{formula.place}: {name} is nothing without its formula: put it back, and clear "
+                "its `use` if it is not wanted"
+            )
         table = self._table(name, is_formula=bool(formula and formula.value))
         for edit in edits:
             if edit.value:
@@ -104,12 +106,6 @@ class Amendment:
             )
         with _blaming(edits[0]):
             Series.checked(table, "series", name)
-
-    def _remove_formula(self, edit: Edit) -> None:
-        raise ConfigError(
-            f"{edit.place}: {edit.series} is nothing without its formula: put it back, and clear "
-            "its `use` if it is not wanted"
-        )
 
     def _table(self, name: str, is_formula: bool = False) -> dict[str, Any]:
         tables = self._new.setdefault("series", {})
@@ -155,9 +151,12 @@ class Amendment:
         old_economies = [economy for economy, own in old_uses.items() if own == old_use]
         if use == old_use and set(economies) == set(old_economies):
             return
+        for first, *_ in (headlines[economy] for economy in economies):
+            if use == "leads" and not _takes_leading(first):
+                raise ConfigError(f"{edit.place}: the headline, {first.name}, takes none that lead")
         for economy in dict.fromkeys([*old_economies, *economies]):
             for monitor in headlines[economy]:
-                self._list(monitor, name, use if economy in economies else "", edit)
+                self._list(monitor, name, use if economy in economies else "")
         if use:
             self._take_into_use(name)
         if use != old_use:
@@ -188,20 +187,14 @@ class Amendment:
             raise ConfigError(f"{edit.place}: {fault}: {remedy}")
         return [known[name] for name in names]
 
-    def _list(self, monitor: Monitor, name: str, use: str, edit: Edit) -> None:
+    def _list(self, monitor: Monitor, name: str, use: str) -> None:
         """Put a series in the monitor's list for its use, and take it out of the other."""
         table = self._new["monitors"][monitor.name]
-        takes_leading = "leading" in type(monitor.detector).model_fields
-        is_first = monitor is headlines_by_economy(self._config_before)[_economy(monitor)][0]
-        if use == "leads" and is_first and not takes_leading:
-            raise ConfigError(
-                f"{edit.place}: the headline, {monitor.name}, takes no leading series"
-            )
         # A nowcast cannot do without its GDP, which need not vote on the turn.
         is_needed = name == getattr(monitor.detector, "gdp", None)
         wanted = {
             "inputs": use == "votes" or is_needed,
-            "leading": use == "leads" and takes_leading,
+            "leading": use == "leads" and _takes_leading(monitor),
         }
         for key, is_wanted in wanted.items():
             if is_wanted and name not in table.get(key, ()):
@@ -222,8 +215,8 @@ class Amendment:
             )
 
 
-def _economy(monitor: Monitor) -> str:
-    return monitor.rules.economy or ""
+def _takes_leading(monitor: Monitor) -> bool:
+    return "leading" in type(monitor.detector).model_fields
 
 
 def _check_value(edit: Edit) -> None:

@@ -21,7 +21,7 @@ from turnpoint.files.layout import words
 from turnpoint.files.layout.names import SEPARATOR
 from turnpoint.prepare.vocabulary import Description
 from turnpoint.sheet.contents import Cells
-from turnpoint.sheet.edits import Edit
+from turnpoint.sheet.edits import Edit, headed_columns
 from turnpoint.sheet.text_tables import TextTable, loosely
 
 FEWEST_NAMED = 3
@@ -70,6 +70,8 @@ class Codebook:
     def in_words(self) -> str:
         taken = "; ".join(f"{key} from {heading}" for key, heading in self.headings.items())
         gives = f"It gives {taken}." if taken else "None of its columns was understood."
+        if headed_columns(self.table) & {"use", "kind", "formula"}:
+            gives += " `turnpoint series --apply` would take its other keys."
         return f"The codebook {self.table.name} names {len(self.named):,} series. {gives}"
 
 
@@ -220,8 +222,9 @@ class _Meanings:
         self._lag_unit = "months"
         finders = {"units": self._units, "title": self._title}
         finders |= {"publication_lag": self._lag, "block": self._block}
+        own = {words.plain(column.heading): column for column in self._left}
         for key, find in finders.items():
-            if column := find():
+            if column := (own.get(key) if key in ("title", "units") else None) or find():
                 self.columns[key] = column
                 self._left = [each for each in self._left if each is not column]
 

@@ -176,9 +176,19 @@ def is_memory(table: TextTable) -> bool:
     return bool(table.rows and re.fullmatch(f"{MEMORY_TAB} [0-9a-f]{{32}}", table.rows[0][0]))
 
 
+def headed_columns(table: TextTable) -> set[str]:
+    """Those of the series sheet that it has. There are none unless it has `id` and another."""
+    row = _heading_row(table)
+    return set() if row is None else _columns_in(table.rows[row])
+
+
+def _columns_in(cells: Sequence[str]) -> set[str]:
+    return {column for cell in cells if (column := _COLUMN_HEADED.get(words.plain(cell)))}
+
+
 def _heading_row(table: TextTable) -> int | None:
     for row, cells in enumerate(table.rows[:HEADING_ROWS]):
-        columns = {_COLUMN_HEADED.get(words.plain(cell)) for cell in cells} - {None}
+        columns = _columns_in(cells)
         if "id" in columns and len(columns) > 1:
             return row
     return None

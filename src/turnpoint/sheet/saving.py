@@ -2,6 +2,7 @@
 
 import csv
 import io
+import textwrap
 import uuid
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, BinaryIO
 from turnpoint.errors import ConfigError
 from turnpoint.report.render.output_file import replacing
 from turnpoint.sheet.contents import CHOICES, COLUMNS, EDITABLE, SHOWN_TO_HELP, Cells
+from turnpoint.sheet.text_tables import tidy
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
@@ -23,7 +25,10 @@ SPARE_ROWS = 200
 NUMBERS = ("publication_lag", "newest value")
 WIDTHS = {"id": 30, "title": 44, "doubt": 50, "publication_lag": 18, "why no vote": 50}
 WIDTHS |= {"use": 8, "kind": 10, "seasonal": 12, "calendar": 12, "formula": 24, "taken for": 32}
+WIDTHS |= {"economy": 13, "block": 22}
 USUAL_WIDTH = 16
+WRAPPED = ("id", "title", "doubt")
+POINTS_A_LINE = 15
 HINTS = {
     "id": "Leave it as it is. To add a series, type a new id in an empty row, with a formula.",
     "economy": "Whose headline it serves.",
@@ -89,7 +94,7 @@ def _fill(tab: "Worksheet", columns: tuple[str, ...], rows: Mapping[str, Cells])
                 cell.value = float(row[column])
             else:
                 # A workbook cannot hold control characters.
-                cell.value = "".join(c if c.isprintable() else " " for c in row[column])
+                cell.value = tidy(row[column])
                 # As text, Excel neither runs it nor drops the zeros that begin an id.
                 cell.data_type, cell.number_format = "s", "@"
 
@@ -100,7 +105,7 @@ def _lay_out(tab: "Worksheet", rows: Mapping[str, Cells]) -> None:
     from openpyxl.worksheet.properties import PageSetupProperties
 
     for column, heading in zip(COLUMNS, tab[1], strict=True):
-        heading.font = Font(bold=True, color="FFFFFF")
+        heading.font = Font(name="Calibri", bold=True, color="FFFFFF")
         heading.fill = PatternFill(
             "solid", fgColor="7F7F7F" if column in SHOWN_TO_HELP else "1F3864"
         )
@@ -108,10 +113,15 @@ def _lay_out(tab: "Worksheet", rows: Mapping[str, Cells]) -> None:
         dimensions.width = WIDTHS.get(column, USUAL_WIDTH)
         if column not in NUMBERS:
             dimensions.number_format = "@"
+    centred, wrapped = Alignment(horizontal="center"), Alignment(wrap_text=True)
     for number, row in enumerate(rows.values(), 2):
+        for column in NUMBERS:
+            tab[f"{_letter(column)}{number}"].alignment = centred
         if row["use"] or row["doubt"]:
-            for cell in tab[number]:
-                cell.alignment = Alignment(wrap_text=True, vertical="top")
+            for column in WRAPPED:
+                tab[f"{_letter(column)}{number}"].alignment = wrapped
+            lines = max(len(textwrap.wrap(row[each], WIDTHS[each] - 4)) for each in WRAPPED)
+            tab.row_dimensions[number].height = POINTS_A_LINE * lines
     # The mark goes as soon as the doubt is cleared.
     doubt, last = _letter("doubt"), len(rows) + 1 + SPARE_ROWS
     amber = PatternFill("solid", bgColor="FFE699")

@@ -17,6 +17,8 @@ from turnpoint.files.decode.workbooks import workbook_grids
 from turnpoint.files.layout import words
 
 ROWS_TO_TRY = 50
+UNSEEN = re.compile(r"[\x00-\x1f\x7f-\x9f\u200b\u200e\u200f\ufeff\ufffe\uffff]")
+"""Control characters and marks of no width, but not the joiners with which Persian is spelt."""
 
 
 @dataclass(frozen=True)
@@ -83,9 +85,7 @@ def show_what_is_not_blank(table: TextTable) -> None:
 
 def tidy(cell: str) -> str:
     """Without what a reader cannot see: line breaks, surplus spaces, and two ways to spell é."""
-    if not cell.isprintable():
-        cell = "".join(letter if letter.isprintable() else " " for letter in cell)
-    return " ".join(unicodedata.normalize("NFC", cell).split())
+    return " ".join(unicodedata.normalize("NFC", UNSEEN.sub(" ", cell)).split())
 
 
 def _as_typed(cell: str) -> str:

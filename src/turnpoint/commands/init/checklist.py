@@ -32,10 +32,10 @@ def proposed_rows(proposal: Proposal) -> dict[str, Cells]:
     rows = {}
     for name, series in proposal.stored.items():
         row = {key: str(value) for key, value in proposal.keys(name).items()}
-        row |= {
-            "economy": economy_name(series.economy) or "",
-            "taken for": _taken_for(series.guess),
-        }
+        # The one economy of a workspace goes by whatever name the configuration gives it.
+        if [series.economy] != [economy.code for economy in proposal.economies]:
+            row["economy"] = economy_name(series.economy) or ""
+        row["taken for"] = _taken_for(series.guess)
         rows[name] = row | {"why no vote": _why_no_vote(proposal, name)}
     return rows
 

@@ -229,11 +229,12 @@ class _Chooser:
     def _let_vote(self, names: Sequence[str]) -> None:
         ends = [self.guesses[name].last_month for name in self.choice.votes]
         newest = max([self.usual_end, *ends])
+        ended = {name for name in names if self.guesses[name].last_month < newest - LONGEST_LAG}
         for name in names:
             twin = next((each for each in self.choice.votes if self._are_twins(each, name)), None)
             if twin:
                 self.choice.left_out[name] = f"a near duplicate of {twin}"
-            elif self.guesses[name].last_month < newest - LONGEST_LAG:
+            elif name in ended and len(ended) < len(names):  # Else they are one old download.
                 self.choice.left_out[name] = _has_ended(self.guesses[name])
             elif self.guesses[name].is_short and self.choice.votes:
                 self.choice.left_out[name] = "it covers under two years"
