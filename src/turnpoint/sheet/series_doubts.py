@@ -9,6 +9,7 @@ from turnpoint.core.periods import month_name
 from turnpoint.core.triangle import Observed
 from turnpoint.prepare.behaviour import FEWEST_COMMON_PERIODS, common_move, kinship, spread
 from turnpoint.prepare.guessing import Guess, RaggedEdge
+from turnpoint.prepare.seasonal import shows_seasons
 
 UNRELATED = 0.25
 """A correlation of yearly moves below this shows no share in the others' cycle."""
@@ -32,7 +33,7 @@ def own_doubts(guess: Guess, lag: int | None, edge: RaggedEdge) -> Iterator[str]
         yield f"It begins only in {month_name(guess.history.months[0])}, too late to learn from."
     elif guess.is_a_running_total:
         yield "It rises through each year and drops in January, as a total of the year so far does."
-    elif guess.kind in ("level", "rate") and guess.behaviour.is_smoothed:
+    elif _is_a_trend(guess):
         yield "It is as smooth as a trend, which is drawn with later figures."
     if leap := jump(guess.history):
         yield f"It {leap}: is that figure whole and right?"
@@ -47,6 +48,12 @@ def lag_doubts(guess: Guess, lag: int | None, edge: RaggedEdge) -> Iterator[str]
             f"It ends in {last} and others in {month_name(edge.month)}, which shows a lag of "
             f"{least} or more. With {lag}, the record may use figures before they were out."
         )
+
+
+def _is_a_trend(guess: Guess) -> bool:
+    """A gentle wave of seasons is smooth too."""
+    is_smooth = guess.kind in ("level", "rate") and guess.behaviour.is_smoothed
+    return is_smooth and not shows_seasons(*guess.history, guess.frequency)
 
 
 def too_wild(voters: Mapping[str, Guess]) -> dict[str, str]:

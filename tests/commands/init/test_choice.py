@@ -107,6 +107,11 @@ def test_a_share_of_gdp_does_not_pass_for_monthly_gdp():
     assert voters([vintage(*entry) for entry in folder.items()]) == {"pib", "producao"}
 
 
+def test_an_older_download_of_surveys_still_votes_beside_newer_gdp():
+    surveys = [vintage(f"S{n}", Simulated(n).survey[:-18]) for n in (1, 2)]
+    assert voters([*surveys, vintage("GDP", ONE.gdp)]) == {"S1", "S2", "GDP"}
+
+
 def test_a_lone_series_that_no_word_explains_votes_and_is_said_to_be_in_doubt():
     folder = [vintage("X", ONE.credit)]
     assert voters(folder) == {"X"}

@@ -5,6 +5,7 @@ import tomllib
 from datetime import date
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -198,6 +199,11 @@ def test_the_figures_alone_raise_a_doubt(production, doubt):
     config = configured([vintage(*each) for each in (others | {"Production": production}).items()])
     assert list(doubts(config)) == ["Production"]
     assert doubt in doubts(config)["Production"]
+
+
+def test_smooth_seasons_are_no_trend():
+    waves = ONE.employment * (1 + 0.05 * np.sin(ONE.employment.index.month * np.pi / 6))
+    assert doubts(configured([vintage("Employment", waves)])) == {}
 
 
 def test_a_total_of_the_year_so_far_has_no_vote():

@@ -43,6 +43,8 @@ def test_a_table_goes_to_a_report_in_two_commands_and_the_guesses_are_shown(tmp_
     table().to_csv(tmp_path / "mine.csv")
     stored = two_commands(tmp_path / "w", tmp_path / "mine.csv")
     config = tomllib.loads((stored.folder / "turnpoint.toml").read_text())
+    doubt = config["series"]["Production, raw"].pop("doubt")
+    assert doubt.endswith("a lag of 5. Shorten that if it is only an older download.")
     assert config["series"] == {
         "Production, raw": {"publication_lag": 5, "kind": "level", "seasonal": "auto"},
         "Unemployment": {"publication_lag": 1, "kind": "rate", "seasonal": "auto"},

@@ -30,6 +30,7 @@ from turnpoint.core.vintage import Vintage
 from turnpoint.files.cells.grid import listed
 from turnpoint.prepare.formulas import Formula
 from turnpoint.prepare.guessing import (
+    FRESH_MONTHS,
     TRUE_HISTORY,
     Guess,
     RaggedEdge,
@@ -46,7 +47,6 @@ SUBJECTS_OF_A_FULL_TABLE = 3
 """Beside an economy with this many, one with a single subject is only a foreign indicator."""
 MONTHS_TO_SCORE_SLOWDOWNS = 180
 FEWEST_MONTHS_TO_DATE = 36
-LONGEST_LIKELY_LAG = 5
 MOST_TO_CHART = 200
 """If a codebook groups more series than a chart pack can show, only those in use get a block."""
 UNEXPLAINED = "No word says what it is, so it votes by its figures alone, with the longer lag."
@@ -250,7 +250,8 @@ class Proposal:
         for name in self._read_by(economy):
             series = self.stored[name]
             choice.doubts[name] += own_doubts(series.guess, series.lag, series.edge)
-            if (series.lag or 0) > LONGEST_LIKELY_LAG and "publication_lag" not in series.stated:
+            is_late = (series.lag or 0) > series.guess.usual_lag + FRESH_MONTHS
+            if is_late and "publication_lag" not in series.stated:
                 choice.doubts[name].append(
                     f"It ends in {month_name(series.guess.last_month)}, so it was given a lag of "
                     f"{series.lag}. Shorten that if it is only an older download."
