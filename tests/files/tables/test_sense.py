@@ -214,3 +214,22 @@ def test_a_table_above_the_periods_is_not_dropped_in_silence(caplog):
 def test_a_release_day_that_is_not_used_is_noticed(caplog, notes, cause):
     assert list(read(f"{notes}date,X\n2022-01,1\n")) == [("X", None)]
     assert cause in caplog.text
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Quarter,GDP,Month,Jobs\n2020Q1,1.5,2008-01,7\n2020Q2,2.5,2008-02,8\n",
+        "Month,Jobs,,Month,,Quarter,GDP\n2008-01,7,,2001-01,,2020Q1,1.5\n2008-02,8,,2001-02,,2020Q2,2.5",
+    ],
+)
+def test_a_table_beside_another_keeps_its_own_periods(table):
+    assert read(table) == {
+        ("GDP", None): {"2020-01": 1.5, "2020-04": 2.5},
+        ("Jobs", None): {"2008-01": 7, "2008-02": 8},
+    }
+
+
+def test_years_that_are_titled_on_another_row_begin_a_table_too():
+    table = ",,,Year,Harvest\nMonth,Jobs,,,\n2008-01,7,,2001,1.5\n2008-02,8,,2002,2.5\n"
+    assert read(table)["Harvest", None] == {"2001-01": 1.5, "2002-01": 2.5}

@@ -66,7 +66,8 @@ def tables_on(grid: Grid, axis: PeriodAxis, guidance: Guidance) -> Iterator[Peri
     taken = {column for each in axes for column in each.columns}
     taken |= repeats_of_the_period(grid, axis, contents, body)
     taken |= set(guidance.key_columns or ())
-    heading = _heading(grid, axes, body, contents, taken, guidance)
+    # The header is read from the axis that was found, whose title is the surest.
+    heading = _heading(grid, axes[axes.index(axis) :], body, contents, taken, guidance)
 
     is_bare = guidance.may_be_bare and heading.row == 0 and axis.first <= BARE_HEADER_ROWS
     leave_out(grid, axis, heading.undated, is_bare and axis.title_row is not None)

@@ -19,24 +19,30 @@ from turnpoint.files.layout.words import plain
 def side_by_side(
     grid: Grid, axis: PeriodAxis, contents: list[ColumnContent], body: IntArray
 ) -> list[PeriodAxis]:
-    """A further column of dates starts a table if figures stand on both sides of it."""
+    """From the left. A further column of dates starts a table if figures stand on both its sides.
+
+    One that is titled like a period needs only a blank column before it, and may be left of `axis`.
+    """
     titles = titles_over(grid, axis, max(axis.first - 1, 0))
     reserved = (*words.VINTAGE_NAMES, *words.START_NAMES, *words.END_NAMES)
-    starts = [axis.column]
+    starts = [*_starts_on_the_left(grid, axis, titles, contents, body), axis.column]
     for column in range(max(axis.columns) + 1, grid.width):
         title = plain(titles[column])
-        is_namesake = title.rstrip(" 0123456789") in words.PERIOD_NAMES and title != "data"
+        is_namesake = _names_periods(title)
         if contents[column] == "dates":
             is_dated = title not in reserved and not words.describes(title)
+        elif contents[column] == "figures" and (is_namesake or grid.is_turned):
+            is_dated = _holds_periods(grid, axis, column, body)
         else:
-            is_dated = contents[column] == "figures" and (is_namesake or grid.is_turned)
-            is_dated = is_dated and _holds_periods(grid, axis, column, body)
-        after_last = starts[-1] + len(axis.columns)
-        if (
-            is_dated
-            and "figures" in contents[after_last:column]
-            and ("figures" in contents[column + 1 :] or title == plain(titles[axis.column]) != "")
-        ):
+            is_dated = contents[column] == "figures" and _holds_years(grid, axis, column, body)
+        if not is_dated:
+            continue
+        between = range(starts[-1] + len(axis.columns), column)
+        is_apart = any(contents[n] == "figures" for n in between) or (
+            is_namesake and any(contents[n] == "empty" and not titles[n] for n in between)
+        )
+        has_figures = "figures" in contents[column + 1 :]
+        if is_apart and (has_figures or title == plain(titles[axis.column]) != ""):
             starts.append(column)
     shifts = [start - axis.column for start in starts]
     return [
@@ -44,6 +50,38 @@ def side_by_side(
         for shift in shifts
         if (axis.part or 0) + shift < grid.width
     ]
+
+
+def _names_periods(title: str) -> bool:
+    return title.rstrip(" 0123456789") in words.PERIOD_NAMES and title != "data"
+
+
+def _starts_on_the_left(
+    grid: Grid, axis: PeriodAxis, titles: list[str], contents: list[ColumnContent], body: IntArray
+) -> list[int]:
+    """Its title may rank lower, as Quarter does than Month. A long table's dates would repeat."""
+    if axis.part is not None or "figures" not in contents[axis.column + 1 :]:
+        return []
+    starts = [axis.column]
+    for column in reversed(range(axis.column)):
+        if not (
+            _names_periods(plain(titles[column])) and "figures" in contents[column + 1 : starts[0]]
+        ):
+            continue
+        rows = body[grid.filled[column, body]]
+        is_dated = contents[column] == "dates" or _holds_years(grid, axis, column, body)
+        if is_dated and len(_texts(grid, column, rows)) == len(rows) > 1:
+            starts.insert(0, column)
+    return starts[:-1]
+
+
+def _holds_years(grid: Grid, axis: PeriodAxis, column: int, body: IntArray) -> bool:
+    """Each once, under a word for them on any row of the header. Beside dates they would repeat."""
+    if not any(plain(grid.cell(row, column)) in words.YEAR_NAMES for row in range(axis.first)):
+        return False
+    rows = body[grid.filled[column, body]]
+    years = list(map(year_in, _texts(grid, column, rows)))
+    return len(years) == len(rows) > 1 and all(years)
 
 
 def _holds_periods(grid: Grid, axis: PeriodAxis, column: int, body: IntArray) -> bool:
