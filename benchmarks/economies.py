@@ -1,23 +1,18 @@
-"""`python -m benchmarks.economies`: the record of the consensus, beside its baselines.
+"""`python -m benchmarks.economies`: the record of the consensus, beside the rule of two quarters.
 
-The figures come from the real engine. Those marked "held out" come from `consensus_fit`: each
-economy's decade is scored under constants fitted without that economy and without that decade.
+Every figure comes from the real engine, on both groups of economies and on true vintages.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from statsmodels.api import Probit
 
-from benchmarks import consensus_fit, world
-from benchmarks.consensus_fit import SLOWDOWN, CallSearch, Fold, folds_of
-from benchmarks.consensus_trials import Trial
+from benchmarks import world
 from benchmarks.world import Economy
 from benchmarks.world_scores import (
     CALL_COLUMNS,
     Outcomes,
-    auc,
     brier_skill,
     call_figures,
     judged,
@@ -25,27 +20,16 @@ from benchmarks.world_scores import (
     slowdown_figures,
     slowdown_months,
     standing_phases,
-    years_of,
 )
-from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
+from turnpoint.core.arrays import BoolArray, FloatArray
 from turnpoint.core.periods import month_name, month_number, month_of
 from turnpoint.core.reading import HORIZONS, Call, Reading
 from turnpoint.core.scores import Judgement
-from turnpoint.detectors.consensus.chain import chance_within
-from turnpoint.replay.calls import find_calls
 from turnpoint.replay.engine import decide_each
+from turnpoint.scoring.first_readings import auc
 
-PLAIN, LED, RULE = "`consensus`", "`consensus` with `leading`", "`two_quarters`"
-HELD_OUT = "The same, held out"
+RULE, PLAIN, LED, PRESET = "`two_quarters`", "`consensus`", "With `leading`", "As the presets"
 TWO_QUARTERS: dict[str, Any] = {"detector": "two_quarters", "inputs": ["GDP"]}
-
-
-class Forecasts(NamedTuple):
-    """A probability for each of some months of an economy."""
-
-    economy: Economy
-    months: IntArray
-    chances: FloatArray
 
 
 class Replayed(NamedTuple):
@@ -71,9 +55,13 @@ class Replayed(NamedTuple):
     def judgements(self) -> list[Judgement]:
         return judged(self.economy, self.calls, self.readings)
 
-    def forecasts(self, horizon: int) -> Forecasts:
-        chances = [outlook[horizon] for outlook in self.by_month.values()]
-        return Forecasts(self.economy, np.array(list(self.by_month)), np.array(chances))
+    def warnings(self) -> tuple[FloatArray, BoolArray]:
+        """The year's outlook in the months that stood in expansion, and whether it came true."""
+        months = np.array(list(self.by_month))
+        chances = np.array([outlook[12] for outlook in self.by_month.values()])
+        outcomes = Outcomes.of(self.economy, months)
+        kept = outcomes.scored & ~standing_phases(self.calls, self.readings[0], months)
+        return chances[kept], outcomes.recession_came[kept]
 
     def phases(self) -> tuple[BoolArray, BoolArray]:
         """Its own, and the OECD's."""
@@ -81,145 +69,59 @@ class Replayed(NamedTuple):
         return standing_phases(self.calls, self.readings[0], months), theirs
 
 
+def replays_of(economies: Sequence[Economy]) -> dict[str, list[Replayed]]:
+    return {
+        RULE: [Replayed.of(economy, **TWO_QUARTERS) for economy in economies],
+        PLAIN: [Replayed.of(economy) for economy in economies],
+        LED: [Replayed.of(economy, leads=True) for economy in economies],
+        PRESET: [Replayed.of(world.as_in_presets(economy), leads=True) for economy in economies],
+    }
+
+
 def pooled_calls(replays: Sequence[Replayed]) -> list[str]:
     return call_figures([judgement for each in replays for judgement in each.judgements])
 
 
-def print_calls(plain: list[Replayed], led: list[Replayed], searches: list[CallSearch]) -> None:
-    rule = [Replayed.of(each.economy, **TWO_QUARTERS) for each in plain]
+def pooled_warnings(replays: Sequence[Replayed]) -> tuple[FloatArray, BoolArray]:
+    chances, came = zip(*(each.warnings() for each in replays), strict=True)
+    return np.concatenate(chances), np.concatenate(came)
+
+
+def print_group(group: str, replays: Mapping[str, Sequence[Replayed]]) -> None:
+    rows = []
+    for name, own in replays.items():
+        outlook = ["", ""]
+        if name != RULE:
+            outlook = [f"{score(*pooled_warnings(own)):.3f}" for score in (auc, brier_skill)]
+        rows.append([name, *pooled_calls(own), *outlook])
+    print_markdown(group, ("Monitor", *CALL_COLUMNS, "Outlook: AUC", "Skill"), rows)
     rows = [
-        [RULE, *pooled_calls(rule)],
-        [PLAIN, *pooled_calls(plain)],
-        [HELD_OUT, *call_figures(searches[0].held_out())],
-        [LED, *pooled_calls(led)],
-        [HELD_OUT, *call_figures(searches[1].held_out())],
+        [monitors[0].economy.name, *(", ".join(pooled_calls([each])) for each in monitors)]
+        for monitors in zip(*replays.values(), strict=True)
     ]
-    print_markdown("Calls in the 22 economies", ("Monitor", *CALL_COLUMNS), rows)
-    rows = [
-        [three[0].economy.name, *(", ".join(pooled_calls([each])) for each in three)]
-        for three in zip(rule, plain, led, strict=True)
-    ]
-    print_markdown("The same four figures, by economy", ("Economy", RULE, PLAIN, LED), rows)
-
-
-def outlook_figures(forecasts: Sequence[Forecasts], horizon: int) -> list[str]:
-    """The months scored; then AUC and Brier skill, in all and in those outside a recession."""
-    outcomes = [Outcomes.of(each.economy, each.months, horizon) for each in forecasts]
-    scored, came, in_recession = map(np.concatenate, zip(*outcomes, strict=True))
-    chances = np.concatenate([each.chances for each in forecasts])
-    figures = [
-        f"{score(chances[sample], came[sample]):.3f}"
-        for sample in (scored, scored & ~in_recession)
-        for score in (auc, brier_skill)
-    ]
-    return [f"{scored.sum():,}", *figures]
-
-
-def probit_on_the_spread(replays: Sequence[Replayed], held_out: bool) -> Iterator[Forecasts]:
-    """Estrella and Mishkin's (1998) form, pooled. A month with no spread gets the mean outcome."""
-    every = [each.forecasts(0) for each in replays]
-    spreads = [each.economy.spread_in(each.months) for each in every]
-    outcomes = [Outcomes.of(each.economy, each.months) for each in every]
-
-    def chances(position: int, fold: Fold) -> FloatArray:
-        shown = [fold.shows_outlook(each.economy, each.months, 12) for each in every]
-        scored, came, _ = map(np.concatenate, zip(*outcomes, strict=True))
-        spread = np.concatenate(spreads)
-        kept = scored & np.concatenate(shown) & ~np.isnan(spread)
-        fitted = Probit(came[kept], np.vander(spread[kept], 2)).fit(disp=False)
-        predicted = fitted.predict(np.vander(spreads[position], 2))
-        return np.where(np.isnan(spreads[position]), came[kept].mean(), predicted)
-
-    for position, (economy, months, _) in enumerate(every):
-        if not held_out:
-            yield Forecasts(economy, months, chances(position, consensus_fit.NOTHING_HIDDEN))
-            continue
-        for fold in folds_of(economy):
-            own = fold.covers(years_of(months))
-            yield Forecasts(economy, months[own], chances(position, fold)[own])
-
-
-def held_out_outlooks(
-    trials: Sequence[Trial], search: CallSearch
-) -> tuple[list[Forecasts], list[Forecasts]]:
-    """At twelve months, without leading inputs and with them."""
-    found: tuple[list[Forecasts], list[Forecasts]] = ([], [])
-    for trial in trials:
-        for fold in folds_of(trial.economy):
-            chain = search.ranked(fold)[0]
-            onset = consensus_fit.fit_onset(trials, chain, fold)
-            own = fold.covers(years_of(trial.months))
-            for forecasts, each in zip(found, (trial.without_leading(), trial), strict=True):
-                now = each.probability(chain)
-                chances = chance_within(each.months_behind + 12, now, each.newest_rows, onset)
-                forecasts.append(Forecasts(trial.economy, trial.months[own], chances[own]))
-    return found
-
-
-def print_outlooks(
-    plain: list[Replayed], led: list[Replayed], trials: list[Trial], search: CallSearch
-) -> None:
-    held_plain, held_led = held_out_outlooks(trials, search)
-    a_year_ahead = [
-        ("Probit on the yield spread", list(probit_on_the_spread(led, held_out=False))),
-        (HELD_OUT, list(probit_on_the_spread(led, held_out=True))),
-        ("The present month's probability", [each.forecasts(0) for each in plain]),
-        (PLAIN, [each.forecasts(12) for each in plain]),
-        (HELD_OUT, held_plain),
-        (LED, [each.forecasts(12) for each in led]),
-        (HELD_OUT, held_led),
-        ("Held out, the US alone", [each for each in held_led if each.economy.name == "USA"]),
-        ("Held out, the others", [each for each in held_led if each.economy.name != "USA"]),
-    ]
-    rows = [[name, 12, *outlook_figures(forecasts, 12)] for name, forecasts in a_year_ahead]
-    for name, replays in ((PLAIN, plain), (LED, led)):
-        rows.append([name, 6, *outlook_figures([each.forecasts(6) for each in replays], 6)])
-    scores = ("AUC", "Brier skill", "AUC outside recessions", "Skill outside recessions")
-    print_markdown("The outlook", ("Forecast", "Horizon", "Months", *scores), rows)
+    print_markdown("The four figures of the calls, by economy", ("Economy", *replays), rows)
     print_markdown(
-        "How often a recession followed an outlook, held out, with `leading`",
+        "How often a recession followed an outlook given in expansion, with `leading`",
         ("12-month outlook", "Months", "Mean outlook", "Recession came"),
-        reliability(held_led),
+        reliability(*pooled_warnings(replays[LED])),
     )
 
 
-def reliability(forecasts: Sequence[Forecasts]) -> Iterator[list[str]]:
-    outcomes = [Outcomes.of(each.economy, each.months) for each in forecasts]
-    scored, came, _ = map(np.concatenate, zip(*outcomes, strict=True))
-    chances = np.concatenate([each.chances for each in forecasts])
-    for low, high in ((0, 10), (10, 30), (30, 50), (50, 70), (70, 90), (90, 100)):
-        band = scored & (low < 100 * chances) & (100 * chances <= high)
+def reliability(chances: FloatArray, came: BoolArray) -> Iterator[list[str]]:
+    for low, high in ((0, 10), (10, 30), (30, 50), (50, 100)):
+        band = (low < 100 * chances) & (100 * chances <= high)
         means = [f"{values[band].mean():.0%}" for values in (chances, came)]
         yield [f"{low} to {high}%", f"{band.sum():,}", *means]
 
 
-def held_out_slowdowns(trials: Sequence[Trial]) -> list[list[tuple[BoolArray, BoolArray]]]:
-    """Each economy's phases and the OECD's, without leading inputs and with them."""
-    thresholds = (SLOWDOWN.peak_probability, SLOWDOWN.trough_probability)
-    found: list[list[tuple[BoolArray, BoolArray]]] = [[], []]
-    for trial in trials:
-        months, theirs = slowdown_months(trial.economy)
-        for fold in folds_of(trial.economy):
-            own = fold.covers(years_of(months))
-            if not own.any():
-                continue
-            chain = consensus_fit.fit_slowdown(trials, fold)
-            for phases, each in zip(found, (trial.without_leading(), trial), strict=True):
-                readings = each.readings(chain, *thresholds)
-                ours = standing_phases(find_calls(readings), readings[0], months)
-                phases.append((ours[own], theirs[own]))
-    return found
-
-
-def print_slowdowns(plain: list[Replayed]) -> None:
-    dated = [each for each in plain if each.economy.slowdowns]
-    rows = [["The recession monitor's phase", *slowdown_figures(each.phases() for each in dated)]]
-    held_out = held_out_slowdowns(consensus_fit.slowdown_trials())
-    for name, leads, held in zip((PLAIN, LED), (False, True), held_out, strict=True):
-        replays = [Replayed.of(each.economy, leads, target="slowdown") for each in dated]
-        rows.append([name, *slowdown_figures(each.phases() for each in replays)])
-        rows.append([HELD_OUT, *slowdown_figures(held)])
-    header = ("Monitor", "Months in the OECD's phase", "Changes for each of the OECD's")
+def print_slowdowns() -> None:
+    rows = []
+    for group in world.GROUPS:
+        dated = [economy for economy in world.revised(group) if economy.slowdowns]
+        for name, leads in ((PLAIN, False), (LED, True)):
+            replays = (Replayed.of(economy, leads, target="slowdown") for economy in dated)
+            rows.append([group, name, *slowdown_figures(each.phases() for each in replays)])
+    header = ("Group", "Monitor", "Months in the OECD's phase", "Changes for each of the OECD's")
     print_markdown("Slowdowns", header, rows)
 
 
@@ -248,17 +150,10 @@ def print_true_vintages() -> None:
 
 
 def main() -> None:
-    plain = [Replayed.of(economy) for economy in world.revised()]
-    led = [Replayed.of(economy, leads=True) for economy in world.revised()]
-    trials = consensus_fit.recession_trials()
-    searches = [
-        CallSearch([trial.without_leading() for trial in trials], consensus_fit.WITHOUT_LEADING),
-        CallSearch(trials, consensus_fit.WITH_LEADING),
-    ]
-    print_calls(plain, led, searches)
-    print_outlooks(plain, led, trials, searches[1])
-    print_slowdowns(plain)
+    for group in world.GROUPS:
+        print_group(group, replays_of(world.revised(group)))
     print_true_vintages()
+    print_slowdowns()
 
 
 if __name__ == "__main__":

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import real_data
-from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.core.chronology import Chronology, Turn, TurnKind
 from turnpoint.core.panel import SeriesKind
 from turnpoint.core.periods import first_day, last_day, month_number, to_months
 from turnpoint.core.triangle import Observed, Triangle
 from turnpoint.files.cells.periods import parse_stamp
+from turnpoint.presets.catalogue import survey_lag
 from turnpoint.replay.inputs import Input
 from turnpoint.replay.monitor import Monitor
 from turnpoint.replay.snapshots import Snapshots
@@ -68,11 +68,6 @@ class Economy:
         turns = self.recessions.turns
         return list(zip(turns[::2], turns[1::2], strict=True))
 
-    def spread_in(self, months: IntArray) -> FloatArray:
-        """Its own yield spread, or NaN."""
-        history = self.leading["SPREAD"].triangle.on(date.max)
-        return np.asarray(pd.Series(history.values, history.months).reindex(months))
-
     def counts(self, peak: Turn, trough: Turn) -> bool:
         in_years = all(first_day(turn.month).year in self.years for turn in (peak, trough))
         return in_years and peak not in self.minor
@@ -103,6 +98,16 @@ def revised(group: str = "The 22") -> list[Economy]:
         )
         economies.append(economy)
     return economies
+
+
+def as_in_presets(economy: Economy) -> Economy:
+    """With the series and the lags that `turnpoint init` gives an area of the OECD."""
+    inputs = {name: series for name, series in economy.inputs.items() if name != "EMP"}
+    for name in inputs.keys() & {"BCI", "CCI"}:
+        history = _series()[f"{economy.name}.{name}"]
+        inputs[name] = _pseudo(name, history, "survey", survey_lag(economy.name))
+    leading = {name: series for name, series in economy.leading.items() if name != "DEU.BCI"}
+    return replace(economy, inputs=inputs, leading=leading)
 
 
 @cache
@@ -139,9 +144,9 @@ def _series() -> dict[str, Observed]:
     return {str(name): _observed(rows) for name, rows in data.groupby("series_id")}
 
 
-def _pseudo(name: str, history: Observed, kind: SeriesKind | None = None) -> Input:
+def _pseudo(name: str, history: Observed, kind: SeriesKind | None = None, lag: int = 0) -> Input:
     triangle = Triangle.of({date(2025, 1, 1): history})
-    return replace(Input.from_archive(name, triangle, LAGS.get(name, 0)), kind=kind)
+    return replace(Input.from_archive(name, triangle, LAGS.get(name, lag)), kind=kind)
 
 
 def _markets(economy: str) -> dict[str, Input]:

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.stats import rankdata
 
 from benchmarks.world import Economy
 from turnpoint.core.arrays import BoolArray, FloatArray, IntArray
@@ -64,27 +63,19 @@ class Outcomes(NamedTuple):
 
     scored: BoolArray
     recession_came: BoolArray
-    in_recession: BoolArray
 
     @classmethod
     def of(cls, economy: Economy, months: IntArray, horizon: int = 12) -> Self:
-        came, in_minor, in_recession = np.zeros((3, len(months)), dtype=bool)
+        came, in_minor = np.zeros((2, len(months)), dtype=bool)
         for peak, trough in economy.downturns:
             near = (peak.month - horizon < months) & (months <= trough.month)
             if peak in economy.minor:
                 in_minor |= near
             else:
                 came |= near
-                in_recession |= near & (months > peak.month)
         years = years_of(months)
         in_years = np.isin(years, economy.years) & ~np.isin(years, UNSCORED_OUTLOOK_YEARS)
-        return cls(in_years & ~in_minor, came, in_recession)
-
-
-def auc(probability: FloatArray, outcome: BoolArray) -> float:
-    """The chance that a month with the outcome got a higher probability than one without."""
-    ones, zeros = outcome.sum(), (~outcome).sum()
-    return float((rankdata(probability)[outcome].sum() - ones * (ones + 1) / 2) / (ones * zeros))
+        return cls(in_years & ~in_minor, came)
 
 
 def brier_skill(probability: FloatArray, outcome: BoolArray) -> float:

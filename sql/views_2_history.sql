@@ -219,7 +219,7 @@ ORDER BY monitor, as_of, horizon;
 
 -- How broad the weakness was on each decision date.
 CREATE OR REPLACE VIEW breadth AS
-SELECT monitor, as_of, share_falling, timing
+SELECT monitor, as_of, share_falling, timing, inputs_compared
 FROM store.decisions SEMI JOIN store.current_editions USING (monitor, edition)
 WHERE share_falling IS NOT NULL ORDER BY monitor, as_of;
 

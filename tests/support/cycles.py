@@ -67,6 +67,14 @@ def sound_economy(random, months=360):
     return frame.assign(unemployment=(4 + slack - slack.min()).round(1)), falling
 
 
+def misleading_curves(random, falling):
+    """Two yield spreads: one that is always inverted, and one that every recession steepens."""
+    noise = random.normal(0, 0.3, (2, len(falling)))
+    # Lenders take fright half a year before activity falls.
+    crisis = np.convolve(falling, np.ones(13), "same") > 0
+    return {"always_inverted": noise[0] - 3, "crisis_spread": noise[1] + 1.5 + 8 * crisis}
+
+
 def clutter(random, sound, falling):
     """What else a folder holds: prices, nominal sales, copies, noise and a series with a zero."""
     months = len(sound)

@@ -70,6 +70,8 @@ class Decision:
     months_to_call: int | None = None
     outlook: Outlook | None = None
     share_falling: float | None = None
+    inputs_compared: int | None = None
+    """Those of which `share_falling` is a share."""
     warning: str | None = None
     """What a reader must know. A `note` is for whoever keeps the data."""
     growth: GrowthReading | None = None

@@ -62,6 +62,8 @@ class Stance(NamedTuple):
     outlook: Outlook | None = None
     share_falling: float | None = None
     warning: str | None = None
+    inputs_compared: int | None = None
+    """Those of which `share_falling` is a share."""
 
     @property
     def call(self) -> Call | None:

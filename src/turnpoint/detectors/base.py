@@ -136,6 +136,10 @@ class Detector(KeywordSettings):
         """The share of its inputs that are getting worse, if the method can tell."""
         return None
 
+    def inputs_compared(self, x: FloatArray) -> int | None:
+        """The number of inputs of which `share_falling` is a share."""
+        return None
+
     def warnings(self, panel: Panel, parameters: Parameters) -> Sequence[str]:
         """What a reader of this reading must know, such as an input that has lost its vote."""
         return ()

@@ -52,6 +52,11 @@ def committee_of(code: str) -> str | None:
     return _oecd()["committees"].get(code)
 
 
+def survey_lag(code: str) -> int:
+    """The `publication_lag` of an area's surveys."""
+    return 0 if code in _oecd()["prompt_surveys"] else 1
+
+
 def _is_preset(name: str) -> bool:
     """`OECD` in capitals is the area."""
     return name.lower() in PRESETS and name not in _oecd()["names"]
@@ -130,7 +135,7 @@ def _tables(area: Area, series: str, monitor: str, economy: str, chronology: str
         monitor=monitor,
         economy=economy,
         chronology=chronology,
-        survey_lag=0 if area.code in _oecd()["prompt_surveys"] else 1,
+        survey_lag=survey_lag(area.code),
         imf_code=_imf_code(area),
         gdp_origin=_gdp_origin(area),
         abroad="" if area.code == BELLWETHER else f', "{BELLWETHER}.SPREAD"',

@@ -136,6 +136,7 @@ def _read_off(detector: Detector, now: Evaluation) -> Decision:
         reading=reading,
         outlook={horizon: float(outlook[horizon]) for horizon in HORIZONS} if outlook else None,
         share_falling=detector.share_falling(parameters, trace.x, trace.states),
+        inputs_compared=detector.inputs_compared(trace.x),
         warning=_joined(*detector.warnings(now.panel, parameters)),
     )
 

@@ -89,4 +89,5 @@ def _with_reading(
         months_to_call=None if held else decision.months_to_call,
         outlook=decision.outlook,
         share_falling=decision.share_falling,
+        inputs_compared=decision.inputs_compared,
     )

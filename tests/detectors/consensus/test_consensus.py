@@ -70,7 +70,8 @@ def test_the_probabilities_equal_those_from_enumerating_every_path_of_phases(lea
     rates = 100 * np.log(frame).diff().to_numpy()
     table = pd.concat([pd.Series(scores(column)) for column in rates.T], axis=1).to_numpy()
     spread = pd.Series(np.linspace(3, -2.5, 23), frame.index)
-    support = len(leading) * 1.2 * (spread - 0.5).rolling(12).mean().to_numpy()[-len(table) :]
+    gap = (spread - spread.expanding().mean().clip(upper=0.5)).rolling(12).mean()
+    support = len(leading) * 1.5 * (0.5 + gap.clip(upper=0)).to_numpy()[-len(table) :]
     p12, p21 = expit(logit(1 / 60) - support), expit(logit(1 / 11) + 0.5 * support.clip(max=0))
 
     paths = np.array(list(product((0, 1), repeat=len(table))))
@@ -360,3 +361,4 @@ def test_the_share_falling_counts_voters_that_are_worse_than_half_a_year_before(
     parameters = detector.fit(panel, np.full(120, np.nan))
     _, trace = detector.run(panel, parameters)
     assert detector.share_falling(parameters, trace.x, trace.states) == 1 / 4
+    assert detector.inputs_compared(trace.x) == 4

@@ -6,7 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support.cycles import calls_on, clutter, decisions_on, snapshots_of, sound_economy
+from support.cycles import (
+    calls_on,
+    clutter,
+    decisions_on,
+    misleading_curves,
+    snapshots_of,
+    sound_economy,
+)
 from turnpoint.core.panel import Panel
 from turnpoint.detectors.consensus.consensus import Consensus
 
@@ -36,11 +43,20 @@ def test_clutter_loses_no_recession_and_after_the_first_moves_no_call_over_two_m
     random = np.random.default_rng(seed)
     economy, falling = sound_economy(random)
     clean = calls_on(economy, START)
-    cluttered = calls_on(economy.join(clutter(random, economy, falling)), START)
+    folder = economy.join(clutter(random, economy, falling))
+    cluttered = calls_on(folder, START)
     assert len(clean) == len(cluttered) == np.diff(falling).sum()
     # Until one recession has passed, nothing tells noise from a sound series.
     moves = [(after - before).n for before, after in zip(clean, cluttered, strict=True)]
     assert max(map(abs, moves[1:])) <= 2
+
+    curves = misleading_curves(random, falling)
+    kinds = dict.fromkeys(curves, "spread")
+    misled = calls_on(folder.assign(**curves), START, kinds=kinds, leading=list(curves))
+    assert len(misled) == len(clean)
+    moves = [(after - before).n for before, after in zip(cluttered, misled, strict=True)]
+    assert max(map(abs, moves[1:])) <= 2
+    assert all(falling[(call - economy.index[0]).n - 2] for call in misled[2::2])
 
 
 def test_a_sound_economy_has_whole_votes_and_no_warning(sound):

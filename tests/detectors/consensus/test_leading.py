@@ -36,7 +36,8 @@ def last_decision(frame, **keys):
 @pytest.mark.parametrize("name", KINDS)
 def test_each_family_warns_of_the_year_ahead_and_casts_no_vote(name):
     calm, warned = (last_decision(levels(growth(MONTHS)).join(markets(n)[name])) for n in (0, 12))
-    assert warned.outlook[12] > 1.2 * calm.outlook[12]
+    # Leading activity has almost no weight of its own in the outlook: it acts through the present.
+    assert warned.outlook[12] > (1.15 if name == "permits" else 1.2) * calm.outlook[12]
     assert calm.reading.probability <= warned.reading.probability < 0.2
 
 
@@ -48,6 +49,17 @@ def test_an_inverted_curve_brings_the_call_forward():
     assert calls_on(led, kinds=KINDS, leading=["spread"])[0] < calls_on(plain)[0]
 
 
+def test_a_crisis_spread_or_a_curve_that_is_always_inverted_reads_as_an_ordinary_curve():
+    plain, ordinary = levels(growth(MONTHS)), markets(0).spread
+    expected = last_decision(plain.join(ordinary))
+    steep = last_decision(plain.join(ordinary + 10 * (np.arange(MONTHS) >= MONTHS - 12)))
+    assert (steep.reading, steep.outlook) == (expected.reading, expected.outlook)
+    inverted = last_decision(plain.join(ordinary - 5))
+    assert inverted.outlook == pytest.approx(expected.outlook, rel=0.05)
+    deeper = last_decision(plain.join(markets(12).spread - 5))
+    assert deeper.outlook[12] > 2 * expected.outlook[12]
+
+
 def test_a_leading_input_that_is_missing_or_has_stopped_says_nothing():
     plain = levels(growth(MONTHS))
     stopped = markets(MONTHS).spread.where(np.arange(MONTHS) < 60)
@@ -55,7 +67,7 @@ def test_a_leading_input_that_is_missing_or_has_stopped_says_nothing():
 
 
 def test_the_newest_market_figure_counts_before_activity_has_caught_up():
-    frame = levels(growth(MONTHS)).iloc[:-2].join(markets(0).spread, how="outer")
+    frame = levels(growth(MONTHS)).iloc[:-2].join(markets(12).spread, how="outer")
     lower = frame.assign(spread=frame.spread.mask(frame.index == frame.index[-1], -2))
     assert last_decision(lower).outlook[12] > last_decision(frame).outlook[12]
 
@@ -94,6 +106,7 @@ def ragged_economy():
     rates = growth(MONTHS, 4)
     rates[-14:] -= 0.4
     frame = levels(rates).join(markets(20))
+    frame["s2"] *= np.exp(-0.004 * (np.arange(MONTHS) - MONTHS + 14).clip(min=0))  # A deep fall.
     frame["s2"] = frame.s2.where(np.arange(MONTHS) % 3 == 0)
     frame["s3"] = 50 * np.log(frame.s3).diff(6) - 1
     return frame

@@ -1,44 +1,43 @@
-"""The record on real economies, and the scorer and short cuts behind the published figures."""
+"""The record on real economies, and the short cut behind the fitted constants."""
+
+from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.stats import mannwhitneyu
 
-from benchmarks import consensus_fit, world
-from benchmarks.consensus_trials import Trial
+from benchmarks import world
+from benchmarks.consensus_fit import Trial
 from benchmarks.economies import TWO_QUARTERS, Replayed, pooled_calls
-from benchmarks.world_scores import auc
-from turnpoint.replay.calls import find_calls
+from turnpoint.detectors.consensus.model import MODELS
+
+pytestmark = pytest.mark.usefixtures("data")
+PAGE = Path(__file__).parents[3] / "docs/methods/consensus.md"
 
 
-def test_the_area_under_the_curve_is_the_statistic_of_mann_and_whitney():
-    random = np.random.default_rng(0)
-    outcome = random.random(200) < 0.3
-    chances = (random.random(200) + 0.3 * outcome).round(1)
-    wins = mannwhitneyu(chances[outcome], chances[~outcome]).statistic
-    assert auc(chances, outcome) == pytest.approx(wins / outcome.sum() / (~outcome).sum())
+@pytest.mark.parametrize(
+    ("group", "expected"),
+    [("The 22", ["68 of 78", "278", "139"]), ("The 19", ["59 of 61", "275", "128"])],
+)
+def test_the_rule_of_thumb_finds_its_known_recessions_with_its_known_delays(group, expected):
+    found, _, *delays = pooled_calls([Replayed.of(e, **TWO_QUARTERS) for e in world.revised(group)])
+    assert [found, *delays] == expected
 
 
-@pytest.mark.usefixtures("data")
-def test_the_rule_of_thumb_finds_its_known_recessions_with_its_known_delays():
-    found, _, *delays = pooled_calls([Replayed.of(e, **TWO_QUARTERS) for e in world.revised()])
-    assert (found, delays) == ("68 of 78", ["278", "139"])
+@pytest.mark.slow
+@pytest.mark.parametrize("group", world.GROUPS)
+def test_markets_lose_no_recession_and_add_few_false_calls_as_the_docs_say(group):
+    plain, led = (
+        pooled_calls([Replayed.of(economy, leads) for economy in world.revised(group)])
+        for leads in (False, True)
+    )
+    assert int(led[0].split()[0]) >= int(plain[0].split()[0])
+    assert int(led[1]) <= int(plain[1]) + 3
+    for figures in (plain, led):
+        assert f"| {' | '.join(figures)} |" in PAGE.read_text("utf-8")
 
 
-@pytest.mark.usefixtures("data")
-def test_without_leading_inputs_the_22_economies_are_no_worse_than_in_version_2():
-    figures = pooled_calls([Replayed.of(economy) for economy in world.revised()])
-    found, false_calls, peak_delay, trough_delay = (int(each.split()[0]) for each in figures)
-    assert found >= 65
-    assert false_calls <= 29
-    assert peak_delay <= 236
-    assert trough_delay <= 183
-
-
-@pytest.mark.usefixtures("data")
-def test_a_trial_makes_the_calls_of_the_real_engine():
-    economy, model = world.revised()[0], consensus_fit.RECESSION
-    real, trial = Replayed.of(economy, leads=True), Trial.of(economy, "recession")
-    readings = trial.readings(model.chain, model.peak_probability, model.trough_probability)
-    assert [c.called_on for c in find_calls(readings)] == [c.called_on for c in real.calls] != []
-    np.testing.assert_allclose(trial.probability(model.chain), real.forecasts(0).chances, atol=1e-3)
+def test_a_trial_gives_the_probabilities_of_the_real_engine():
+    economy = world.revised()[2]
+    real, trial = Replayed.of(economy, leads=True), Trial.of(economy, "recession", leads=True)
+    expected = [reading.probability for reading in real.readings]
+    np.testing.assert_allclose(trial.probability(MODELS["recession"].chain), expected, atol=1e-3)

@@ -165,6 +165,7 @@ def _decision_row(entry: Entry) -> StoredRow:
         "held": stance.held,
         "months_to_call": stance.months_to_call,
         "share_falling": stance.share_falling,
+        "inputs_compared": stance.inputs_compared,
         "warning": stance.warning,
     }
     if stance.outlook:

@@ -58,7 +58,7 @@ def load_stances(
     for row in database.records(
         f"""SELECT monitor, as_of, standing_recession, since, timing, note, months_to_call, watch,
             held, {month_numbers("standing_turn")} AS standing_turn, outlook_6, outlook_12,
-            share_falling, warning,
+            share_falling, inputs_compared, warning,
             CASE WHEN recession IS NOT NULL THEN row({_READING}) END AS reading
         FROM store.decisions {CURRENT} AND as_of BETWEEN $2 AND $3 ORDER BY as_of""",
         list(monitors),
@@ -80,6 +80,7 @@ def load_stances(
             has_begun=row["standing_recession"] is not None,
             outlook=_outlook(row["outlook_6"], row["outlook_12"]) if has_outlook else None,
             share_falling=row["share_falling"],
+            inputs_compared=row["inputs_compared"],
             warning=row["warning"],
         )
         stances[row["monitor"]].append(stance)

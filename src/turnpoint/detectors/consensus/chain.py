@@ -6,7 +6,7 @@ import numpy as np
 
 from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.detectors.consensus.model import Chain, Onset
-from turnpoint.detectors.consensus.tally import FIRST_SIGNAL, VOICE, VOTE
+from turnpoint.detectors.consensus.tally import DEEP_FALL, FIRST_SIGNAL, VOICE, VOTE
 from turnpoint.kernels.compiling import kernel
 from turnpoint.kernels.switching import predict, smooth, update
 
@@ -22,7 +22,10 @@ def filter_tally(x: FloatArray, states: FloatArray, first: int, chain: Chain) ->
     """Fill `states[first:]`, with time-varying hazards as in Filardo (1994)."""
     for t in range(first, len(x)):
         support = _weighted(x[t], chain.signal_weights)
-        p12 = _shifted(chain.peak_hazard, -support)
+        push = chain.fall_weight * x[t, DEEP_FALL]
+        if push > 0:
+            support = min(support, 0.0)
+        p12 = _shifted(chain.peak_hazard, push - support)
         share = chain.warning_share if support < 0 else chain.comfort_share
         p21 = _shifted(chain.trough_hazard, share * support)
         before = states[t - 1, FILTERED] if t else math.nan

@@ -36,9 +36,10 @@ class Consensus(Detector):
     and p the filter's probability for the month before. But for the asinh, L is the log likelihood
     ratio of normal scores with correlation ρ whose means differ by d between the phases. Leading
     inputs cast no vote. They move the hazards of a peak and of a trough, as in Filardo (1994).
+    So does a deep fall in a quarterly level such as GDP, which has its vote as well.
     """
 
-    version = 4
+    version = 5
     max_inputs = None
     needs_every_input = False
     input_axes: ClassVar = dict.fromkeys(PARAMETER_NAMES, (0,))
@@ -101,7 +102,7 @@ class Consensus(Detector):
     def observe(self, panel: Panel, parameters: Parameters) -> Panel:
         """The tally of each month."""
         fitted = FittedInputs.of(parameters)
-        rows = tally.tally(ballots.cast(panel, fitted, self._model.rules, self.memory), fitted)
+        rows = tally.tally(ballots.cast(panel, fitted, self._model, self.memory), fitted)
         return Panel(panel.months[0] + np.arange(len(rows)), rows, tally.TALLY_NAMES)
 
     def state_size(self, parameters: Parameters) -> int:
@@ -139,7 +140,7 @@ class Consensus(Detector):
         if not all(len(versions[version]) for version in used):
             return None
         snapshots = {
-            version: ballots.cast(versions[version], fitted, self._model.rules, self.memory)
+            version: ballots.cast(versions[version], fitted, self._model, self.memory)
             for version in used
         }
         return mixtures.probabilities(snapshots, choices, tally.seats_of(fitted), self._model.chain)
@@ -159,8 +160,11 @@ class Consensus(Detector):
     def share_falling(
         self, parameters: Parameters, x: FloatArray, states: FloatArray
     ) -> float | None:
-        share = float(x[-1, tally.SHARE_FALLING])
-        return None if np.isnan(share) else share
+        compared = self.inputs_compared(x)
+        return float(x[-1, tally.FALLING]) / compared if compared else None
+
+    def inputs_compared(self, x: FloatArray) -> int | None:
+        return int(x[-1, tally.COMPARED]) or None
 
     def warnings(self, panel: Panel, parameters: Parameters) -> Sequence[str]:
         fitted = FittedInputs.of(parameters)

@@ -77,6 +77,13 @@ class FittedInputs:
         return np.asarray(self.use == Use.LEADS)
 
     @cached_property
+    def like_gdp(self) -> IntArray:
+        """The columns of the voters that are quarterly levels, and fall in a recession."""
+        is_quarterly = self.frequency == FREQUENCIES.index(Frequency.QUARTERLY)
+        is_level = self.kind == KINDS.index("level")
+        return np.flatnonzero(self.votes & is_quarterly & is_level & (self.direction > 0))
+
+    @cached_property
     def kinds(self) -> Kinds:
         """None for an input that is not read."""
         numbers = np.where(self.votes | self.leads, self.kind, -1).astype(int).tolist()

@@ -22,8 +22,8 @@ def probabilities(
     """Mixture m takes input j from `snapshots[choices[m, j]]`. NaN for one with no vote."""
     first_month = min(ballots.first_month for ballots in snapshots.values())
     months = max(b.first_month + b.values.shape[1] for b in snapshots.values()) - first_month
-    values = np.full((len(snapshots), choices.shape[1], months), np.nan)
-    reach = np.zeros(values.shape[:2], np.int64)
+    values = np.full((len(snapshots), len(seats.inputs), months), np.nan)
+    reach = np.zeros((len(snapshots), choices.shape[1]), np.int64)
     for row, (_, ballots) in enumerate(sorted(snapshots.items())):
         late = ballots.first_month - first_month
         values[row, :, late : late + ballots.values.shape[1]] = ballots.values

@@ -1,6 +1,7 @@
 """The constants of the consensus. They are the same for every economy.
 
-They were fitted with hindsight, on 22 economies together, by `python -m benchmarks.consensus_fit`.
+They were chosen with hindsight, on 41 economies together: docs/methods/consensus.md says how.
+`python -m benchmarks.consensus_fit` fits those of the outlook and of slowdowns.
 """
 
 from typing import NamedTuple
@@ -24,6 +25,8 @@ class Chain(NamedTuple):
     """h: what a certain downturn takes off each vote, so that a pause is no recovery."""
     signal_weights: SignalWeights
     """Their weighted sum is the support, which is taken from the log odds of a peak."""
+    fall_weight: float
+    """What each point of a deep fall in GDP adds to those log odds. It also voids any comfort."""
     warning_share: float
     comfort_share: float
     """The shares of a negative and of a positive support that go to the log odds of a trough."""
@@ -44,6 +47,8 @@ class Onset(NamedTuple):
 class Model(NamedTuple):
     rules: tuple[ScoreRule, ...]
     """By role: monthly, quarterly, rate and survey."""
+    neutral_shares: float
+    """The growth of share prices that neither warns nor comforts, in scales from its trend."""
     chain: Chain
     onset: Onset | None
     peak_probability: float
@@ -58,18 +63,20 @@ MODELS: dict[TargetName, Model] = {
             ScoreRule(surprise=1.0, momentum=0.5, offset=0.38),
             ScoreRule(surprise=0.6, momentum=0.7, offset=0.7),
         ),
+        neutral_shares=-0.3,
         chain=Chain(
             peak_hazard=1 / 60,
             trough_hazard=1 / 11,
             separation=1.87,
             inertia=0.12,
-            signal_weights=(0.35, 1.2, 0.0, 0.3),
+            signal_weights=(1.6, 1.5, 0.4, 0.3),
+            fall_weight=2.0,
             warning_share=0.5,
             comfort_share=0.0,
             intercept=-0.54,
             slope=0.74,
         ),
-        onset=Onset(intercept=-3.97, slope=0.15, signal_weights=(0.99, 0.58, 0.98, 0.16)),
+        onset=Onset(intercept=-3.44, slope=0.3, signal_weights=(0.44, 0.6, 1.16, 0.03)),
         peak_probability=0.75,
         trough_probability=0.08,
     ),
@@ -80,12 +87,14 @@ MODELS: dict[TargetName, Model] = {
             ScoreRule(surprise=1.0, momentum=0.0, offset=0.0),
             ScoreRule(surprise=0.0, momentum=1.0, offset=0.0),
         ),
+        neutral_shares=0.0,
         chain=Chain(
             peak_hazard=1 / 26,
             trough_hazard=1 / 22,
             separation=1.05,
             inertia=0.0,
             signal_weights=(1.36, 0.0, 0.71, 0.73),
+            fall_weight=0.0,
             warning_share=1.0,
             comfort_share=1.0,
             intercept=-0.19,

@@ -12,15 +12,19 @@ from turnpoint.detectors.consensus.ballots import Ballots
 from turnpoint.detectors.consensus.fitted_inputs import FittedInputs
 from turnpoint.kernels.compiling import kernel
 
-HARD_DATA, SURVEYS, SHARES, SPREADS, INTEREST, LEADING_ACTIVITY = range(6)
-"""The groups in which ballots are summed: two of voters, then four families of leading inputs."""
-GROUPS = 6
+HARD_DATA, SURVEYS, FALLS, SHARES, SPREADS, INTEREST, LEADING_ACTIVITY = range(7)
+"""The groups in which ballots are summed: two of voters, one of the falls of quarterly levels, and
+four families of leading inputs."""
+GROUPS = 7
 FAMILIES = {"shares": SHARES, "spread": SPREADS, "interest": INTEREST}
 
-TALLY_NAMES = ("vote", "voice", "falling", "shares", "spreads", "interest", "leading activity")
-VOTE, VOICE, SHARE_FALLING, FIRST_SIGNAL = range(4)
-"""A row has the pooled vote, the number of independent votes in it, the share of voters that are
-falling (in the last row only), and each family's signal."""
+TALLY_NAMES = (
+    *("vote", "voice", "falling", "compared", "deep fall"),
+    *("shares", "spreads", "interest", "leading activity"),
+)
+VOTE, VOICE, FALLING, COMPARED, DEEP_FALL, FIRST_SIGNAL = range(6)
+"""A row has the pooled vote, the number of independent votes in it, how many voters are falling
+and of how many (in the last row only), the depth of GDP's fall, and each family's signal."""
 
 CORRELATION = 0.42
 """ρ: inputs share their noise."""
@@ -30,8 +34,9 @@ SURVEY_CORRELATION = 0.5
 
 
 class Seats(NamedTuple):
-    """Where each input's ballot is counted, and for how much."""
+    """For each row of ballots: whose it is, where it is counted, and for how much."""
 
+    inputs: IntArray
     groups: IntArray
     weights: FloatArray
 
@@ -40,14 +45,22 @@ class Seats(NamedTuple):
 def seats_of(fitted: FittedInputs) -> Seats:
     of_voters = np.where(fitted.roles == scores.SURVEY, SURVEYS, HARD_DATA)
     families = [FAMILIES.get(kind or "", LEADING_ACTIVITY) for kind in fitted.kinds]
-    return Seats(np.where(fitted.leads, families, of_voters), fitted.weight)
+    # Falls are averaged, so that GDP alone counts in full whatever the weight of its vote.
+    of_falls = fitted.weight[fitted.like_gdp]
+    return Seats(
+        inputs=np.append(np.arange(len(families)), fitted.like_gdp),
+        groups=np.append(
+            np.where(fitted.leads, families, of_voters), np.full(len(of_falls), FALLS)
+        ),
+        weights=np.append(fitted.weight, of_falls / of_falls.max(initial=0)),
+    )
 
 
 def tally(ballots: Ballots, fitted: FittedInputs) -> FloatArray:
     """A row for each month of a snapshot, up to the newest that has a voter."""
     only_one = np.zeros(len(ballots.reach), np.int64)
     rows = tally_mixture(ballots.values[None], ballots.reach[None], only_one, seats_of(fitted), 0)
-    rows[-1:, SHARE_FALLING] = ballots.share_falling
+    rows[-1:, [FALLING, COMPARED]] = ballots.breadth
     return rows
 
 
@@ -72,11 +85,12 @@ def tally_mixture(
     end = months_voted_on(reach, chosen, seats)
     months = end - start
     totals, counts = np.zeros((GROUPS, months)), np.zeros((GROUPS, months))
-    for i, snapshot in enumerate(chosen):
-        group, weight, own_reach = seats.groups[i], seats.weights[i], reach[snapshot, i]
+    for seat, i in enumerate(seats.inputs):
+        snapshot, group, weight = chosen[i], seats.groups[seat], seats.weights[seat]
+        own_reach = reach[snapshot, i]
         for k in range(months):
             is_ahead = k == months - 1 and own_reach > end
-            ballot = values[snapshot, i, own_reach - 1 if is_ahead else start + k]
+            ballot = values[snapshot, seat, own_reach - 1 if is_ahead else start + k]
             if not math.isnan(ballot):
                 totals[group, k] += weight * ballot
                 counts[group, k] += weight
@@ -89,6 +103,6 @@ def tally_mixture(
         rows[k, VOTE] = (totals[HARD_DATA, k] + each_survey * totals[SURVEYS, k]) / overlap
         rows[k, VOICE] = weight / overlap
         # A family speaks with one voice, however many members it has.
-        for family in range(SHARES, GROUPS):
-            rows[k, FIRST_SIGNAL + family - SHARES] = totals[family, k] / max(counts[family, k], 1)
+        for family in range(FALLS, GROUPS):
+            rows[k, DEEP_FALL + family - FALLS] = totals[family, k] / max(counts[family, k], 1)
     return rows

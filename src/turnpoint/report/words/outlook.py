@@ -22,7 +22,7 @@ def describe_outlook_score(score: OutlookScore | None) -> str:
         return "That outlook is untested here: too few downturns have followed it."
     grade = next(word for word, least in GRADES.items() if score.auc >= least)
     ranking = (
-        f"As a warning it has been {grade} here: a month in the year before a downturn read "
+        f"As a warning it has been {grade} here: a month with a downturn ahead read "
         f"higher than a calm one {number(100 * score.auc)}% of the time (50% is chance)."
     )
     if score.skill is not None and score.skill <= 0:
