@@ -1,6 +1,6 @@
 """`python -m benchmarks.nowcasts`: the record of the nowcast, from the real engine, beside peers.
 
-It takes some minutes, nearly all of them `DynamicFactorMQ`'s. `--quick` leaves that out.
+It takes some minutes. `--quick` leaves out `DynamicFactorMQ`, which takes most of them.
 """
 
 import sys
@@ -10,7 +10,7 @@ from dataclasses import replace
 from datetime import date
 from functools import cache
 from time import process_time
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,8 @@ from benchmarks import world
 from benchmarks.harness import real_data
 from benchmarks.world import Economy
 from benchmarks.world_scores import print_markdown
-from turnpoint.core.growth import GrowthReading, Rates
+from turnpoint.core.growth import GrowthReading, Rates, quarter_of
+from turnpoint.core.panel import Panel
 from turnpoint.core.periods import first_day, last_day, month_number, to_days
 from turnpoint.core.triangle import Observed, Triangle
 from turnpoint.files.reader import read_paths
@@ -28,13 +29,11 @@ from turnpoint.replay.inputs import Input
 from turnpoint.scoring.nowcast_errors import Against, ErrorScore, MonthEnd, error_scores, month_ends
 
 MONTHS = (1, 2, 3)
-PEER_ECONOMIES = ("USA", "DEU", "FRA", "GBR", "CAN", "JPN")
-PEER_YEARS = range(2002, 2020)
+PEER_ECONOMIES = ("USA", "DEU", "FRA", "GBR")
+PEER_YEARS = range(2006, 2016)
 PEER_MONTHS_FITTED = 300
-PEER_SETUPS: dict[str, dict[str, Any]] = {
-    "one factor, surveys in changes": {"factors": 1, "surveys_in_changes": True},
-    "two factors, surveys in levels": {"factors": 2, "surveys_in_changes": False},
-}
+PEER_SETUPS = {"one factor": (), "a second factor for GDP and production": ("GDP", "IP")}
+"""The series that load on a factor of their own, besides the one that all share."""
 
 
 class Record(NamedTuple):
@@ -43,8 +42,8 @@ class Record(NamedTuple):
     ends: list[MonthEnd]
 
     @classmethod
-    def of(cls, economy: Economy, **settings: Any) -> Self:
-        snapshots, years = economy.snapshots(detector="nowcast", **settings), economy.years
+    def of(cls, economy: Economy) -> Self:
+        snapshots, years = economy.snapshots(detector="nowcast"), economy.years
         start, end = economy.span[0], date(years[-1] + 1, 5, 31)
         days = [day for day in snapshots.decision_dates() if start <= day <= end]
         readings = [(d.day, d.growth) for d, _ in decide_each(snapshots, days) if d.growth]
@@ -52,8 +51,8 @@ class Record(NamedTuple):
         ends = month_ends(readings, Rates(quarters[1:], 100 * (gdp[1:] / gdp[:-1] - 1)))
         return cls(economy, readings, [e for e in ends if first_day(e.period).year in years])
 
-    def score(self, month: int, against: Against = "latest") -> ErrorScore:
-        return score_of(self.ends, month, against)
+    def scores(self, against: Against = "latest") -> list[ErrorScore]:
+        return [score_of(self.ends, month, against) for month in MONTHS]
 
 
 def score_of(ends: Sequence[MonthEnd], month: int, against: Against) -> ErrorScore:
@@ -85,11 +84,7 @@ def true_vintages() -> list[Economy]:
 def print_records() -> None:
     header = ("First month", "Second", "Third", "Band held")
     by_group = {
-        group: {
-            e.name: [own.score(m) for m in MONTHS]
-            for e in world.revised(group)
-            for own in [Record.of(e)]
-        }
+        group: {economy.name: Record.of(economy).scores() for economy in world.revised(group)}
         for group in world.GROUPS
     }
     every = {name: scores for group in by_group.values() for name, scores in group.items()}
@@ -102,7 +97,7 @@ def print_records() -> None:
         years = record.economy.years
         for against in ("first", "latest"):
             name = f"{record.economy.name}, true vintages, {years[0]} to {years[-1]}, {against}"
-            rows.append([name, *cells([[record.score(month, against) for month in MONTHS]])])
+            rows.append([name, *cells([record.scores(against)])])
     print_markdown("Error over that of a ten-year mean, without 2020 and 2021", ("", *header), rows)
     print_markdown("By economy", ("", *header), [[n, *cells([s])] for n, s in every.items()])
     print_mid_quarter(us)
@@ -125,36 +120,47 @@ def print_mid_quarter(us: Record) -> None:
     print_markdown("The US at mid-quarter, against first releases", ("", "Ratio"), rows)
 
 
-def factor_model_ends(record: Record, factors: int, surveys_in_changes: bool) -> Iterator[MonthEnd]:
-    """The same month ends on the same snapshots, refitted each January like the nowcast."""
+def factor_model_ends(record: Record, own_factor: Sequence[str]) -> Iterator[MonthEnd]:
+    """The same month ends on the same snapshots, refitted each January like the nowcast.
+
+    Levels enter by their growth, and rates and surveys by their changes. Factors have two lags,
+    each series has its own autoregressive error, and a refit starts from the last estimates.
+    """
     from statsmodels.tsa.statespace.dynamic_factor_mq import DynamicFactorMQ
 
     snapshots, fitted = record.economy.snapshots(detector="nowcast"), None
+    factors = {
+        name: ["all", "output"] if name in own_factor else ["all"] for name in record.economy.inputs
+    }
     for end in record.ends:
         month = end.period + end.month_of_quarter - 1
-        panel = snapshots.on(last_day(month))
-        index = pd.DatetimeIndex(to_days(panel.months)).to_period("M")
-        levels = pd.DataFrame(panel.values, index, panel.names)
-        gdp = levels.pop("GDP").dropna()
-        growth = 100 * gdp.set_axis(gdp.index.asfreq("Q")).pct_change()
-        for name in levels:
-            if name in ("IP", "EMP"):
-                levels[name] = 100 * np.log(levels[name]).diff()
-            elif name == "UNRATE" or surveys_in_changes:
-                levels[name] = levels[name].diff()
-        quarter = pd.Period(first_day(end.period), "Q")
-        first = pd.Period(first_day(month - month % 12 - PEER_MONTHS_FITTED), "M")
-        monthly = levels.reindex(pd.period_range(first, quarter.asfreq("M", "end")))
-        quarterly = growth.reindex(pd.period_range(first.asfreq("Q"), quarter)).to_frame()
+        monthly, quarterly = stationary_figures(snapshots.on(last_day(month)), month)
         if fitted is None or month % 12 == 0:
             model = DynamicFactorMQ(
                 monthly, endog_quarterly=quarterly, factors=factors, factor_orders=2
             )
             start = None if fitted is None else fitted.params
-            now = fitted = model.fit(start_params=start, maxiter=200, tolerance=1e-5, disp=False)
-        else:
-            now = fitted.apply(monthly, endog_quarterly=quarterly)
+            fitted = model.fit(start_params=start, maxiter=200, tolerance=1e-5, disp=False)
+        now = fitted.apply(monthly, endog_quarterly=quarterly)
         yield end._replace(growth=now.predict(information_set="smoothed")["GDP"].iloc[-1])
+
+
+def stationary_figures(panel: Panel, month: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Monthly and quarterly, up to the end of the quarter that `month` lies in."""
+    index = pd.DatetimeIndex(to_days(panel.months)).to_period("M")
+    levels = pd.DataFrame(panel.values, index, panel.names)
+    gdp = levels.pop("GDP").dropna()
+    growth = 100 * gdp.set_axis(gdp.index.asfreq("Q")).pct_change()
+    growing = levels.columns.intersection(["IP", "EMP"])
+    levels[growing] = 100 * np.log(levels[growing])
+    first, last = (
+        first_day(month - month % 12 - PEER_MONTHS_FITTED),
+        last_day(quarter_of(month) + 2),
+    )
+    return (
+        levels.diff().reindex(pd.period_range(first, last, freq="M")),
+        growth.reindex(pd.period_range(first, last, freq="Q")).to_frame(),
+    )
 
 
 def print_peer() -> None:
@@ -168,8 +174,8 @@ def print_peer() -> None:
     records = [Record.of(economy) for economy in economies]
     rows = [row("`nowcast`", (Record.of(economy).ends for economy in economies))]
     with warnings.catch_warnings(action="ignore"):
-        for name, setup in PEER_SETUPS.items():
-            ends = (factor_model_ends(record, **setup) for record in records)
+        for name, own_factor in PEER_SETUPS.items():
+            ends = (factor_model_ends(record, own_factor) for record in records)
             rows.append(row(f"`DynamicFactorMQ`, {name}", ends))
     title = f"{', '.join(PEER_ECONOMIES)}, {PEER_YEARS[0]} to {PEER_YEARS[-1]}"
     print_markdown(title, ("", "First month", "Second", "Third", "Processor seconds"), rows)
