@@ -9,6 +9,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cache
+from pathlib import Path
+from shutil import copytree
+from tempfile import TemporaryDirectory
 from time import process_time
 from typing import NamedTuple, Self
 
@@ -19,11 +22,16 @@ from benchmarks import world
 from benchmarks.harness import real_data
 from benchmarks.world import Economy
 from benchmarks.world_scores import print_markdown
+from turnpoint import Workspace
+from turnpoint.config import parse_config
 from turnpoint.core.growth import GrowthReading, Rates, quarter_of
 from turnpoint.core.panel import Panel
 from turnpoint.core.periods import first_day, last_day, month_number, to_days
 from turnpoint.core.triangle import Observed, Triangle
 from turnpoint.files.reader import read_paths
+from turnpoint.pipeline import stages
+from turnpoint.pipeline.run import open_run
+from turnpoint.pipeline.workers import in_process
 from turnpoint.replay.engine import decide_each
 from turnpoint.replay.inputs import Input
 from turnpoint.scoring.nowcast_errors import Against, ErrorScore, MonthEnd, error_scores, month_ends
@@ -120,6 +128,41 @@ def print_mid_quarter(us: Record) -> None:
     print_markdown("The US at mid-quarter, against first releases", ("", "Ratio"), rows)
 
 
+def print_costs() -> None:
+    """From stored vintages to the scorecard: FRED-MD of 2015-09 in pseudo real time from 1990."""
+    rows = []
+    with TemporaryDirectory() as temporary:
+        stored = Path(temporary, "stored")
+        workspace = Workspace.init("us", stored)
+        workspace.import_files(real_data("us/fred-md-samples/2015-09.csv"), force=True)
+        workspace.import_files(real_data("us/philadelphia/routputMvQd.xlsx"), series="GDP")
+        others = workspace.sql("SELECT series_id FROM series").series_id
+        names = list(dict.fromkeys(["GDP", *world.US, *others]))
+        # The first round only loads the code.
+        for count in (2, 6, 100):
+            seconds = [
+                backfill_seconds(copytree(stored, Path(temporary, f"{d}{count}")), d, names[:count])
+                for d in ("nowcast", "consensus")
+            ]
+            rows.append([count, *(f"{each:.1f}" for each in seconds)])
+    print_markdown(
+        "Processor seconds of a backfill", ("Inputs", "`nowcast`", "`consensus`"), rows[1:]
+    )
+
+
+def backfill_seconds(folder: Path, detector: str, inputs: Sequence[str]) -> float:
+    settings = {
+        "start": date(1990, 1, 1),
+        "series_defaults": {"publication_lag": 1},
+        "monitors": {"timed": {"detector": detector, "inputs": list(inputs)}},
+    }
+    with open_run(folder, parse_config(settings), "backfill", date(2015, 9, 30)) as run:
+        began = process_time()
+        stages.update(run, in_process)
+        assert not run.summary.failures, run.summary.failures
+        return process_time() - began
+
+
 def factor_model_ends(record: Record, own_factor: Sequence[str]) -> Iterator[MonthEnd]:
     """The same month ends on the same snapshots, refitted each January like the nowcast.
 
@@ -183,5 +226,6 @@ def print_peer() -> None:
 
 if __name__ == "__main__":
     print_records()
+    print_costs()
     if "--quick" not in sys.argv:
         print_peer()

@@ -169,10 +169,20 @@ WITH spells AS (
     SELECT monitor, as_of, ten_year_mean, CAST(date_trunc('quarter', month) AS DATE) AS period,
            (month(month) - 1) % 3 + 1 AS month_of_quarter
     FROM (SELECT *, as_of + to_months(unnest(range(months))::INTEGER) AS month FROM spells)
+), excluded AS (
+    SELECT monitor, CAST(trim(split_part(span, '/', 1)) || '-01' AS DATE) AS first_month,
+           CAST(trim(split_part(span, '/', -1)) || '-01' AS DATE) AS last_month
+    FROM (
+        SELECT monitor, unnest(json_extract_string(recipe, '$.exclude[*]')) AS span
+        FROM store.editions SEMI JOIN store.current_editions USING (monitor, edition)
+    )
+), scored AS (
+    FROM month_ends ANTI JOIN excluded ON excluded.monitor = month_ends.monitor
+        AND period BETWEEN date_trunc('quarter', first_month) AND last_month
 )
 SELECT monitor, period, month_of_quarter, as_of, said.growth, low, high, ten_year_mean,
        first_growth, outcome.growth AS latest_growth, timing
-FROM month_ends JOIN nowcasts AS said USING (monitor, as_of, period)
+FROM scored JOIN nowcasts AS said USING (monitor, as_of, period)
 LEFT JOIN gdp_as_of(day) AS outcome USING (monitor, period)
 ORDER BY monitor, period, month_of_quarter;
 

@@ -27,8 +27,12 @@ PAYEMS = { block = "Jobs" }
 UNRATE = { block = "Jobs" }
 INDPRO = { block = "Industry", title = "Production" }
 
+[monitors.pace]
+detector = "nowcast"
+inputs = ["GDP", "PAYEMS", "INDPRO", "UNRATE"]
+exclude = ["2008-08/2008-09"]
+
 [monitors]
-pace = { detector = "nowcast", inputs = ["GDP", "PAYEMS", "INDPRO", "UNRATE"] }
 rule = { detector = "two_quarters", inputs = ["GDP"] }
 elsewhere = { detector = "two_quarters", inputs = ["GDP"], economy = "Another" }
 """
@@ -158,6 +162,8 @@ def test_the_record_is_of_month_ends_against_first_releases_and_today_s(stored):
     assert said.latest_growth == pytest.approx(latest["2008-04-01"])
     then = 100 * published(stored, "GDP", "2008-05-28").pct_change()
     assert said.ten_year_mean == pytest.approx(then[-40:].mean())
+    scored = "SELECT DISTINCT period::TEXT FROM nowcast_errors WHERE year(period) = 2008 ORDER BY 1"
+    assert rows(stored, scored) == [("2008-01-01",), ("2008-04-01",), ("2008-10-01",)]
     query = "SELECT max(last_period)::TEXT FROM scorecard_nowcasts_as_of(?)"
     assert rows(stored, query, "2008-08-27") == [("2008-01-01",)]
     assert rows(stored, query, "2008-08-28") == [("2008-04-01",)]

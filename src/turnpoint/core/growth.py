@@ -7,6 +7,7 @@ import numpy as np
 
 from turnpoint.core.arrays import BoolArray, FloatArray, IntArray, differs
 from turnpoint.core.fit import Cause
+from turnpoint.core.periods import MonthSpans
 
 QUARTER = 3
 """In months."""
@@ -127,6 +128,8 @@ class GrowthReading:
     """By month. The first has no growth."""
     last_level: float
     """Monthly GDP in the last month of `activity`."""
+    excluded: MonthSpans = ()
+    """The monitor's. A quarter with a month among them is not scored."""
 
     @property
     def present(self) -> GrowthEstimate:

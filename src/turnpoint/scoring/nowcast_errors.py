@@ -11,8 +11,8 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from turnpoint.core.growth import GrowthReading, Rates, quarter_of
-from turnpoint.core.periods import first_day, month_of
+from turnpoint.core.growth import QUARTER, GrowthReading, Rates, quarter_of
+from turnpoint.core.periods import first_day, month_of, within
 
 Against = Literal["first", "latest"]
 SampleName = Literal["all", "without_pandemic"]
@@ -65,7 +65,11 @@ def month_ends(
         first = _by_period(now.published.changed_since(before.published)) | first
     found = []
     for (day, reading), (next_day, _) in pairwise(readings):
-        estimates = {estimate.period: estimate for estimate in reading.estimates}
+        estimates = {
+            estimate.period: estimate
+            for estimate in reading.estimates
+            if not within(estimate.period + np.arange(QUARTER), reading.excluded).any()
+        }
         for month in range(month_of(day), month_of(next_day)):
             if estimate := estimates.get(quarter := quarter_of(month)):
                 said = (estimate.growth, estimate.low, estimate.high, reading.ten_year_mean)

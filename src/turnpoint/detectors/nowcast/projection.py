@@ -59,7 +59,7 @@ class Projection:
 
     def __init__(self, fitted: FittedNowcast, panel: Panel, gdp: int, month: int) -> None:
         self._indicators, self._bridge, self._bands = fitted
-        self._names, self._gdp = panel.names, gdp
+        self._panel, self._gdp = panel, gdp
         self._levels = levels = fitted.indicators.levels(panel)
         self._published = published_growth(panel, levels, gdp)
         self._first_unpublished = len(self._published)
@@ -89,7 +89,7 @@ class Projection:
         with_growth = np.arange(self._first + 1, self._first_unpublished)
         activity, last_level = self._activity()
         return GrowthReading(
-            inputs=self._names,
+            inputs=self._panel.names,
             estimates=estimates,
             trend=float(self._bridge.trend),
             parts=self._parts[: len(estimates)],
@@ -101,6 +101,7 @@ class Projection:
             ),
             activity=activity,
             last_level=last_level,
+            excluded=self._panel.excluded,
         )
 
     def _period(self, quarter: int) -> int:
