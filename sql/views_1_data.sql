@@ -86,7 +86,7 @@ CREATE OR REPLACE VIEW prepared (
     as_of,
     period,
     value, -- The adjusted figure, a formula's value, or the code: +1 or -1
-    method, -- `x13`, `stl`, `dummies`, `formula` or `coded`: the one really used
+    method, -- `x13`, `stl`, `dummies`, `calendar` (if only that), `formula` or `coded`: the one really used
     timing, -- `pseudo` if the vintage was cut from a later one, else `replay`
     note
 ) AS

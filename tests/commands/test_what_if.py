@@ -13,9 +13,10 @@ from turnpoint.archive.results.editions import Edition
 from turnpoint.archive.results.histories import load_stances
 from turnpoint.commands.triggers import TriggerSearch
 from turnpoint.config import load_config
-from turnpoint.core.periods import first_day
+from turnpoint.core.periods import first_day, month_number
 from turnpoint.errors import ConfigError, NotReadyError
 from turnpoint.pipeline.loader import Loader
+from turnpoint.replay.snapshots import Snapshots
 
 COLUMNS = ["phase", "since", "turn", "period", "as_of", "probability", "watch", "held", "behind"]
 COLUMNS += ["months_to_call", "outlook_12"]
@@ -133,3 +134,61 @@ def test_a_trigger_is_in_the_units_of_the_file_though_it_is_adjusted_and_deflate
         copy = clone(deflated, tmp_path / str(leans))
         status = after_importing(copy, {"SALES": figure}, ["2013-12"], "2014-01-20")
         assert (status.probability[0] > 0.5) == leans
+
+
+@pytest.fixture(scope="module")
+def seasonal(tmp_path_factory):
+    """Its first period of the year is 40% above its last, and the data end with a year."""
+    config = """series.M.seasonal = "stl"
+        series.Q.seasonal = "auto"
+        series.REAL = { formula = "SALES / CPI", seasonal = "dummies" }
+        series.DOUBLE.formula = "2 * M"\n"""
+    for name in ("M", "Q", "REAL", "DOUBLE"):
+        config += f'monitors.{name} = {{ detector = "cusum", inputs = ["{name}"] }}\n'
+    stored = workspace(tmp_path_factory.mktemp("seasonal"), config)
+    months = pd.period_range("2000-01", periods=156, freq="M")
+    level = cyclical(156) * np.where(months.month <= 3, 1.4, 1)
+    table = pd.DataFrame({"M": level, "SALES": level, "CPI": 1.0}, months)
+    quarters = pd.Series(level[::3], pd.period_range("2000Q1", periods=52, freq="Q"), name="Q")
+    stored.import_files(table, quarters, vintage="2013-01-31")
+    assert update(stored).failures == []
+    return stored
+
+
+def growth_seen(stored, monkeypatch, monitor, *changes, months=1):
+    """In percent, in each supposed period, of the series that the monitor is given."""
+    panels, on = [], Snapshots.on
+
+    def recording(snapshots, day):
+        if snapshots.monitor.name == monitor and day > date(2013, 1, 31):
+            panels.append(on(snapshots, day))
+        return on(snapshots, day)
+
+    monkeypatch.setattr(Snapshots, "on", recording)
+    stored.what_if(*changes, months=months)
+    values, is_supposed = panels[-1].values[:, 0], panels[-1].months >= month_number(2013, 1)
+    return (100 * (values[1:] / values[:-1] - 1))[is_supposed[1:]].tolist()
+
+
+@pytest.mark.parametrize(
+    ("monitor", "name", "periods"), [("M", "M", 6), ("Q", "Q", 2), ("DOUBLE", "M", 6)]
+)
+@pytest.mark.parametrize("percent", [0, 2])
+def test_a_change_applies_to_the_adjusted_series(
+    seasonal, monkeypatch, monitor, name, periods, percent
+):
+    growth = growth_seen(seasonal, monkeypatch, monitor, f"{name}-={percent}%", months=6)
+    assert growth == pytest.approx([-percent] * periods, abs=1e-9)
+
+
+def test_a_change_to_a_part_of_an_adjusted_formula_is_beyond_its_seasons(seasonal, monkeypatch):
+    growth = growth_seen(seasonal, monkeypatch, "REAL", "SALES-=2%", "CPI+=0%", months=6)
+    assert growth == pytest.approx([-2] * 6, abs=1e-9)
+
+
+def test_a_figure_is_as_published_and_a_change_after_it_is_beyond_the_seasons(
+    seasonal, monkeypatch
+):
+    growth = growth_seen(seasonal, monkeypatch, "Q", f"Q={newest(seasonal, 'Q')}", "Q+=1%")
+    assert growth[0] == pytest.approx(100 / 1.4 - 100, abs=1)
+    assert growth[1] == pytest.approx(1, abs=1e-9)

@@ -15,15 +15,17 @@ from turnpoint.archive.access import reading
 from turnpoint.archive.data.series import newest_vintage
 from turnpoint.archive.results.editions import Edition, period_day
 from turnpoint.commands.status import statuses
-from turnpoint.config import Config, load_config
+from turnpoint.config import Config, Series, ingredients, load_config
+from turnpoint.core.arrays import FloatArray, IntArray
 from turnpoint.core.decision import Decision
 from turnpoint.core.frequency import Frequency
 from turnpoint.core.reading import HORIZONS, Stance
 from turnpoint.core.triangle import Observed
 from turnpoint.errors import ConfigError, NotReadyError
 from turnpoint.pipeline.explanations import tell_why
-from turnpoint.pipeline.loader import Loader
+from turnpoint.pipeline.loader import Loader, SupposedVintage, adjusted
 from turnpoint.pipeline.plan import changed_series, changed_settings
+from turnpoint.prepare.dummies import is_multiplicative
 from turnpoint.replay.engine import Block, replay_block
 from turnpoint.replay.monitor import Monitor
 from turnpoint.replay.stances import stances_after
@@ -76,13 +78,11 @@ def what_if(
         if not decided:
             raise NotReadyError("no monitor has a reading yet: run `turnpoint backfill` first")
         loader = Loader.of_archive(database, config, folder, adjusts=True)
-        last_day = max(*decided, newest_vintage(database))
+        day = max(*decided, newest_vintage(database)) + timedelta(days=1)
         vintages = {
-            name: _continued(loader, name, own, months, last_day)
-            for name, own in suppositions.items()
+            name: _supposed(loader, name, own, months, day) for name, own in suppositions.items()
         }
-        day = last_day + timedelta(days=1)
-        loader = loader.with_supposed(day, vintages)
+        loader = loader.with_supposed(vintages)
 
         editions, titles = Edition.current(database), series_titles(database, config)
         whys = {}
@@ -123,20 +123,62 @@ def _parsed(config: Config, texts: Sequence[str], months: int) -> dict[str, list
     return by_series
 
 
-def _continued(
-    loader: Loader, name: str, suppositions: Sequence[Supposition], months: int, last_day: date
-) -> Observed:
-    """The newest vintage, carried on by each supposition in turn, each for `months`."""
+def _supposed(
+    loader: Loader, name: str, suppositions: Sequence[Supposition], months: int, day: date
+) -> SupposedVintage:
+    """The newest vintage, carried on by each supposition in turn, each for `months`.
+
+    A figure is one as it would be published, but a change is one beyond the seasons.
+    """
+    last_day = day - timedelta(days=1)
     triangle = loader.unadjusted(name, last_day, last_day).triangle
     known, frequency = triangle.on(last_day), triangle.frequency_on(last_day)
     if len(known.months) == 0:
         raise NotReadyError(f"{name} has no values by {last_day} to go on from")
-    values = known.values.tolist()
-    for supposition in suppositions:
-        for _ in range(math.ceil(months / frequency)):
-            values.append(supposition.after(values[-1]))
-    ahead = known.months[-1] + frequency * np.arange(1, len(values) - len(known.values) + 1)
-    return Observed(np.concatenate([known.months, ahead]), np.array(values))
+    steps = [each for each in suppositions for _ in range(math.ceil(months / frequency))]
+    ahead = known.months[-1] + frequency * np.arange(1, len(steps) + 1)
+
+    is_adjusted = False
+    if loader.series[name].is_adjusted and all(step.sign for step in steps):
+        as_seen = loader.load(name, last_day, last_day).triangle.on(last_day)
+        if is_adjusted := len(as_seen.months) > 0:
+            known = as_seen
+    settings = None if is_adjusted else _adjustment_after(loader.series, name)
+    scales, shifts = _seasons(known, ahead, frequency, settings)
+
+    values = [known.values[-1]]
+    for row, step in enumerate(steps):
+        value = step.after((values[-1] - shifts[row]) / scales[row])
+        values.append(value * scales[row + 1] + shifts[row + 1] if step.sign else value)
+    history = known.under(Observed(ahead, np.array(values[1:])))
+    return SupposedVintage(day, history, is_adjusted)
+
+
+def _adjustment_after(series: Mapping[str, Series], name: str) -> Series | None:
+    """The settings by which `name` is adjusted, itself or as a part of a formula."""
+    for other in ingredients(series, series):
+        if series[other].is_adjusted and name in ingredients(series, [other]):
+            return series[other]
+    return None
+
+
+def _seasons(
+    known: Observed, ahead: IntArray, frequency: Frequency, settings: Series | None
+) -> tuple[FloatArray, FloatArray]:
+    """What adjusting would divide by, and subtract, in the last period and in each one ahead."""
+    scales, shifts = np.ones(len(ahead) + 1), np.zeros(len(ahead) + 1)
+    if settings is None:
+        return scales, shifts
+    # A part of a formula may have no seasons of its own. Dummies need no true figures ahead.
+    settings = settings.model_copy(update={"seasonal": settings.seasonal and "auto"})
+    last_year_again = np.resize(known.values[-(12 // frequency) :], len(ahead))
+    trial = known.under(Observed(ahead, last_year_again))
+    raw, seen = (
+        own.values[-len(scales) :] for own in (trial, adjusted(trial, frequency, settings).observed)
+    )
+    if len(seen) == 0:
+        return scales, shifts
+    return (raw / seen, shifts) if is_multiplicative(*known) else (scales, raw - seen)
 
 
 def _decided_until(

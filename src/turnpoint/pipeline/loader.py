@@ -1,7 +1,7 @@
 """The one way from vintages to what a monitor sees, for a run and for a notebook alike.
 
 A stored series gets its holes filled and its pseudo history. A formula is computed from its parts
-as they are loaded. Either may then be seasonally adjusted.
+as they are loaded. Either may then be adjusted for its calendar and its seasons.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from turnpoint.archive.access import reading
 from turnpoint.archive.data.prepared import AS_PUBLISHED, Prepared, PreparedSeries
@@ -27,7 +27,7 @@ from turnpoint.core.triangle import NOTHING, Observed, Triangle
 from turnpoint.detectors.base import Detector
 from turnpoint.errors import DataError, NotReadyError, one_line
 from turnpoint.files.turns import read_turns
-from turnpoint.prepare import seasonal
+from turnpoint.prepare import calendar_effects, seasonal
 from turnpoint.replay.inputs import Input, computed, held_back
 from turnpoint.replay.monitor import Monitor
 from turnpoint.replay.reference import DatedSeries
@@ -77,6 +77,15 @@ class _InMemory:
         return {}
 
 
+class SupposedVintage(NamedTuple):
+    """It is not published, and its day is after that of every stored vintage."""
+
+    day: date
+    history: Observed
+    is_adjusted: bool = False
+    """It is to be read as it stands, whatever the series' `seasonal` and `calendar`."""
+
+
 @dataclass(frozen=True, eq=False)
 class Loader:
     store: VintageStore
@@ -85,8 +94,7 @@ class Loader:
     """Where a file of turns is looked for."""
     adjusts: bool = False
     """It makes any seasonal adjustment that no run has stored. That can take minutes."""
-    supposed: Mapping[str, tuple[date, Observed]] = field(default_factory=dict)
-    """A further vintage of some series, which is not published."""
+    supposed: Mapping[str, SupposedVintage] = field(default_factory=dict)
     given_turns: Mapping[str, Chronology] = field(default_factory=dict)
     """A notebook's own turns, by the name of the file that they stand for."""
 
@@ -102,9 +110,7 @@ class Loader:
     ) -> Loader:
         return cls(_InMemory(triangles), series, folder, adjusts=True)
 
-    def with_supposed(self, day: date, vintages: Mapping[str, Observed]) -> Loader:
-        """As if these unadjusted vintages came out on `day`, which is after all that are stored."""
-        supposed = {name: (day, history) for name, history in vintages.items()}
+    def with_supposed(self, supposed: Mapping[str, SupposedVintage]) -> Loader:
         return replace(self, adjusts=True, supposed=supposed)
 
     def prefetch(self, monitors: Iterable[Monitor]) -> None:
@@ -138,14 +144,18 @@ class Loader:
         """The vintages up to `end`. Adjusted ones are costly, so they begin with `start`'s year."""
         if not self.series[name].is_adjusted:
             return self.unadjusted(name, start, end).between(date.min, end)
-        raw, results = self.adjustments(name, start, end)
-        if not results:
-            return raw
-        vintages, notes = raw.triangle.vintages(), dict(raw.notes)
-        for day, result in results.items():
-            vintages[day] = result.observed
-            notes[day] = "; ".join(filter(None, [raw.notes.get(day), result.note]))
-        return replace(raw, triangle=Triangle.of(vintages, raw.triangle.frequencies), notes=notes)
+        series, results = self.adjustments(name, start, end)
+        if results:
+            vintages, notes = series.triangle.vintages(), dict(series.notes)
+            for day, result in results.items():
+                vintages[day] = result.observed
+                notes[day] = "; ".join(filter(None, [notes.get(day), result.note]))
+            triangle = Triangle.of(vintages, series.triangle.frequencies)
+            series = replace(series, triangle=triangle, notes=notes)
+        supposed = self.supposed.get(name)
+        if supposed and supposed.is_adjusted and supposed.day <= end:
+            series = series.with_vintage(supposed.day, supposed.history)
+        return series
 
     def adjustments(self, name: str, start: date, end: date) -> tuple[Input, dict[date, Prepared]]:
         """The unadjusted vintages, and the result for each that had something to take out."""
@@ -170,6 +180,8 @@ class Loader:
         settings = self.series[name]
         raw = self.unadjusted(name, start, end).between(date(start.year, 1, 1), end)
         recipe = f"{settings.seasonal} {seasonal.VERSION} {settings.frozen_until}"
+        if settings.calendar:
+            recipe += f" {settings.calendar} {calendar_effects.VERSION}"
         digests = zip(raw.triangle.days, raw.triangle.digests, strict=True)
         return raw, {day: f"{digest} {recipe}" for day, digest in digests}
 
@@ -200,14 +212,21 @@ class Loader:
         if formula := settings.computed_by:
             lagged = self.for_parts_of(name)
             parts = [lagged.load(part, start, end) for part in formula.parts]
-            series = computed(name, formula, parts, settings.kind)
+            series = computed(name, formula, parts, settings.kind, self._supposed_until(name))
             if (lag := lagged.series[name].publication_lag) is not None:
                 series = held_back(series, lag)
         else:
             series = Input.from_archive(name, self.store.triangle(name), settings.publication_lag)
-        if name in self.supposed:
-            series = series.with_vintage(*self.supposed[name])
+        supposed = self.supposed.get(name)
+        if supposed and not supposed.is_adjusted:
+            series = series.with_vintage(supposed.day, supposed.history)
         return replace(series, kind=settings.kind)
+
+    def _supposed_until(self, formula: str) -> dict[date, int]:
+        """The last period that is supposed of any of its parts, by day."""
+        parts = ingredients(self.series, [formula])
+        supposed = [own for name, own in self.supposed.items() if name in parts]
+        return {own.day: max(int(each.history.months[-1]) for each in supposed) for own in supposed}
 
     @cached_property
     def _remembered(self) -> Callable[[str, date, date], Input]:
@@ -215,19 +234,39 @@ class Loader:
 
 
 def has_nothing_to_adjust(vintage: Observed, frequency: Frequency, settings: Series) -> bool:
-    return settings.seasonal == "auto" and not seasonal.shows_seasons(*vintage, frequency)
+    """As far as a quick look can tell, which it cannot with a calendar."""
+    return not settings.calendar and _method_for(vintage, frequency, settings) is None
 
 
 def adjusted(vintage: Observed, frequency: Frequency, settings: Series) -> Prepared:
-    assert settings.seasonal is not None
-    method = "dummies" if settings.seasonal == "auto" else settings.seasonal
+    """The calendar's effects go first, since they would blur the seasons."""
     frozen_until = month_of(settings.frozen_until) if settings.frozen_until else None
+    so_far = AS_PUBLISHED
+    if settings.calendar and (
+        found := calendar_effects.without_calendar(
+            vintage, frequency, settings.calendar, frozen_until
+        )
+    ):
+        vintage = Observed(vintage.months, found.values)
+        so_far = Prepared(vintage, "calendar", found.note)
+    method = _method_for(vintage, frequency, settings)
+    if method is None:
+        return so_far
     try:
         result = seasonal.adjust(*vintage, frequency, method, frozen_until=frozen_until)
     except NotReadyError as error:
         return Prepared(NOTHING, None, one_line(error))
     history = Observed(vintage.months, result.values)
-    return Prepared(history, result.method, result.fallback, result.is_stand_in)
+    note = "; ".join(filter(None, [so_far.note, result.fallback])) or None
+    return Prepared(history, result.method, note, result.is_stand_in)
+
+
+def _method_for(
+    vintage: Observed, frequency: Frequency, settings: Series
+) -> seasonal.Method | None:
+    if settings.seasonal != "auto":
+        return settings.seasonal
+    return "dummies" if seasonal.shows_seasons(*vintage, frequency) else None
 
 
 def monitor_snapshot(

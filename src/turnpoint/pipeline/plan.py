@@ -10,7 +10,7 @@ from turnpoint.archive.results.scores import load_comparisons
 from turnpoint.config import Config
 from turnpoint.core.fit import Checkpoint
 from turnpoint.pipeline.run import Run
-from turnpoint.prepare import formulas, seasonal
+from turnpoint.prepare import calendar_effects, formulas, seasonal
 from turnpoint.replay.engine import Block, replay
 from turnpoint.replay.monitor import Monitor
 from turnpoint.replay.snapshots import Snapshots
@@ -121,9 +121,12 @@ def _first_doubt(
 ) -> tuple[date, str | None]:
     """The first day to compute, and why, if that goes back over stored dates."""
     if changed := _differing(recipe, edition.recipe):
-        if "version" in changed:
+        keys = [key for key in changed if key != "version"]
+        # A first formula or calendar adds its version to the list, though no method has changed.
+        versions = zip(recipe["version"], edition.recipe["version"], strict=False)
+        if not keys or any(now != before for now, before in versions):
             return date.min, "changed method: version"
-        return date.min, f"changed monitor: {', '.join(changed)}"
+        return date.min, f"changed monitor: {', '.join(keys)}"
     if days and days[0] < edition.start:
         return date.min, f"earlier start: {days[0]}"
     if edition.last_day is None:
@@ -181,6 +184,8 @@ def _recipe(config: Config, monitor: Monitor) -> dict[str, Any]:
     read = config.ingredients(read)
     if any(config.series[name].formula for name in read):
         recipe["version"].append(formulas.VERSION)
+    if any(config.series[name].calendar for name in read):
+        recipe["version"].append(calendar_effects.VERSION)
     for name in read:
         shaping = config.series[name].model_dump(
             mode="json", exclude=SERIES_KEYS_THAT_SHAPE_NOTHING, exclude_defaults=True

@@ -32,28 +32,50 @@ def is_multiplicative(months: IntArray, values: FloatArray) -> bool:
     return bool(_regress(months, logs)[1] * np.exp(logs.mean()) < _regress(months, values)[1])
 
 
-def _regress(months: IntArray, y: FloatArray) -> tuple[FloatArray, float]:
-    """The effects and the mean absolute residual, by Huber's M-estimator.
+def without(effects: FloatArray, values: FloatArray, in_logs: bool) -> FloatArray:
+    return values / np.exp(effects) if in_logs else values - effects
 
-    Plain least squares would turn one collapse of the economy into a season.
-    """
+
+def _regress(months: IntArray, y: FloatArray) -> tuple[FloatArray, float]:
+    """The effects and the mean absolute residual."""
     known = estimable(months)
     if known.sum() < 2:
         return np.zeros(12), 0.0
     used = known[months % 12]
     months, y = months[used], y[used]
-    calendar = np.flatnonzero(known)
-    levels = np.column_stack([months, months[:, None] % 12 == calendar])
-    root_gaps = np.sqrt(np.diff(months))
-    design = np.diff(levels, axis=0) / root_gaps[:, None]
-    changes = np.diff(y) / root_gaps
-    weights = np.ones(len(changes))
+    design = changes_of(months, trend_and_months(months))
+    # The effects are known only up to a constant, and the shortest solution sums to zero.
+    estimates, residuals = huber(design, changes_of(months, y[:, None])[:, 0])
+    effects = np.interp(np.arange(12), np.flatnonzero(known), estimates[1:], period=12)
+    return effects, float(np.abs(residuals).mean())
+
+
+def trend_and_months(months: IntArray) -> FloatArray:
+    """A column for time, and one for each calendar month among `months`."""
+    return np.column_stack([months, months[:, None] % 12 == np.unique(months % 12)]).astype(float)
+
+
+def changes_of(months: IntArray, columns: FloatArray) -> FloatArray:
+    """From each row to the next, scaled so that a change across a gap is no noisier."""
+    return np.diff(columns, axis=0) / np.sqrt(np.diff(months))[:, None]
+
+
+def huber(design: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The estimates and residuals of Huber's M-estimator.
+
+    Plain least squares would turn one collapse of the economy into a season.
+    """
+    weights = np.ones(len(y))
     for _ in range(REWEIGHTINGS):
-        # The effects are known only up to a constant, and the shortest solution sums to zero.
-        estimates = np.linalg.lstsq(design * weights[:, None], changes * weights)[0]
-        errors = np.abs(changes - design @ estimates)
-        bound = HUBER_CONSTANT * MAD_TO_DEVIATION * np.median(errors)
-        if bound <= 1e-9 * np.abs(changes).max():
+        estimates = np.linalg.lstsq(design * weights[:, None], y * weights)[0]
+        residuals = y - design @ estimates
+        bound = huber_bound(residuals)
+        if bound <= 1e-9 * np.abs(y).max():
             break
-        weights = np.sqrt(bound / np.maximum(errors, bound))
-    return np.interp(np.arange(12), calendar, estimates[1:], period=12), float(errors.mean())
+        weights = np.sqrt(bound / np.maximum(np.abs(residuals), bound))
+    return estimates, residuals
+
+
+def huber_bound(residuals: FloatArray) -> float:
+    """A residual beyond it counts as if it lay on it."""
+    return float(HUBER_CONSTANT * MAD_TO_DEVIATION * np.median(np.abs(residuals)))

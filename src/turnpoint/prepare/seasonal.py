@@ -10,7 +10,13 @@ from turnpoint.core.arrays import BoolArray, FloatArray, IntArray, mean_ranks
 from turnpoint.core.frequency import Frequency
 from turnpoint.core.periods import month_name, spacing
 from turnpoint.errors import DataError, NotReadyError
-from turnpoint.prepare.dummies import FEWEST_YEARS, estimable, is_multiplicative, monthly_effects
+from turnpoint.prepare.dummies import (
+    FEWEST_YEARS,
+    estimable,
+    is_multiplicative,
+    monthly_effects,
+    without,
+)
 from turnpoint.prepare.x13 import PassingError, X13Error, x13_effects
 
 VERSION = 1
@@ -108,7 +114,7 @@ def _by_dummies(months: IntArray, values: FloatArray, span: BoolArray, rows: Boo
     """`rows` adjusted by the dummies of `span`."""
     in_logs = is_multiplicative(months[span], values[span])
     dummies = monthly_effects(months[span], np.log(values[span]) if in_logs else values[span])
-    adjusted = _remove(dummies[months[rows] % 12], values[rows], in_logs)
+    adjusted = without(dummies[months[rows] % 12], values[rows], in_logs)
     return Adjusted(adjusted, "dummies", _stand_ins(months[rows], months[span]))
 
 
@@ -144,7 +150,7 @@ def _by_filter(months: IntArray, values: FloatArray, method: Method) -> Adjusted
             method, failure = "stl", error
     if method == "stl":
         effects = _stl_effects(y, 12 // step)
-    adjusted = _remove(effects[rows], values, in_logs)
+    adjusted = without(effects[rows], values, in_logs)
     reasons = filter(None, (str(failure or ""), _stand_ins(months, months)))
     return Adjusted(adjusted, method, "; ".join(reasons) or None, isinstance(failure, PassingError))
 
@@ -163,10 +169,6 @@ def _stl_effects(y: FloatArray, period: int) -> FloatArray:
     from statsmodels.tsa.seasonal import STL
 
     return STL(y, period=period, seasonal=STL_SEASONAL_YEARS, robust=True).fit().seasonal
-
-
-def _remove(effects: FloatArray, values: FloatArray, in_logs: bool) -> FloatArray:
-    return values / np.exp(effects) if in_logs else values - effects
 
 
 def _stand_ins(adjusted: IntArray, estimated_from: IntArray) -> str | None:

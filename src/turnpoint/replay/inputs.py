@@ -146,8 +146,17 @@ def _spliced(row: FloatArray, before: FloatArray, holes: IntArray, anchors: IntA
     return before[holes] + np.interp(holes, anchors, (row - before)[anchors])
 
 
-def computed(name: str, formula: Formula, parts: Sequence[Input], kind: SeriesKind | None) -> Input:
-    """A vintage on each day on which a part got one, from the parts as they were public then."""
+def computed(
+    name: str,
+    formula: Formula,
+    parts: Sequence[Input],
+    kind: SeriesKind | None,
+    supposed_until: Mapping[date, int],
+) -> Input:
+    """A vintage on each day on which a part got one, from the parts as they were public then.
+
+    On a day of `supposed_until`, the parts are supposed up to that month, which may lie ahead.
+    """
     vintages: dict[date, FormulaVintage] = {}
     notes = {}
     for day in sorted({day for part in parts for day in part.triangle.days}):
@@ -157,7 +166,7 @@ def computed(name: str, formula: Formula, parts: Sequence[Input], kind: SeriesKi
         }
         vintage = formula.of(public, kind)
         # `lag` can reach into periods that have not begun.
-        history = vintage.history.until(month_of(day))
+        history = vintage.history.until(max(month_of(day), supposed_until.get(day, month_of(day))))
         if vintages or len(history.months):
             vintages[day] = vintage._replace(history=history)
             remarks = [vintage.note, *(part.note_on(day) for part in parts)]
