@@ -24,6 +24,8 @@ chronology = "none"
 start = 2008-01-01
 series_defaults.publication_lag = 1
 series.SQUARED.formula = "RISING * RISING / 100"
+series.LESS.formula = "RISING - FLAT"
+series.DOOMED.formula = "0 * RISING + SLUMP"
 
 [monitors]
 monthly = { detector = "drop", inputs = ["RISING"] }
@@ -37,6 +39,10 @@ in_recession = { detector = "drop", inputs = ["FALLEN"] }
 positive = { detector = "drop", inputs = ["SMALL"], limit = 16 }
 signed = { detector = "drop", inputs = ["SIGNED"], limit = 16 }
 squared = { detector = "drop", inputs = ["SQUARED"] }
+less = { detector = "drop", inputs = ["LESS"] }
+from_zero = { detector = "drop", inputs = ["FROM_ZERO"], limit = 16 }
+flat = { detector = "drop", inputs = ["FLAT"] }
+doomed = { detector = "drop", inputs = ["DOOMED"] }
 """
 
 
@@ -63,8 +69,7 @@ class Drop(Detector):
 
 
 @pytest.fixture(scope="module")
-def trigger(tmp_path_factory):
-    """The period, the last value, and the figure and side of the watch and of the call."""
+def search(tmp_path_factory):
     made = workspace(tmp_path_factory.mktemp("triggers"), CONFIG)
     plugin = made.folder / "drop-1.dist-info"
     plugin.mkdir()
@@ -72,22 +77,36 @@ def trigger(tmp_path_factory):
     (plugin / "entry_points.txt").write_text(f"[turnpoint.detectors]\ndrop = {__name__}:Drop\n")
     monthly = {"RISING": RISING, "SMALL": RISING - 99.5, "SIGNED": RISING - 100.5}
     monthly |= {"SLIPPED": [*RISING[:-1], 105], "FALLEN": [*RISING[:-1], 100]}
+    monthly |= {"FROM_ZERO": [0, *(RISING[1:] - 100.5)]}
     months = pd.period_range(end="2008-10", periods=22, freq="M")
+    ahead = {"FLAT": 50.0, "SLUMP": [*RISING, 90]}
+    ahead = pd.DataFrame(ahead, pd.period_range(end="2008-11", periods=23, freq="M"))
     quarters = pd.Series(RISING, pd.period_range(end="2008Q3", periods=22, freq="Q"))
     with pytest.MonkeyPatch.context() as patch:
         patch.syspath_prepend(made.folder)
-        made.import_files(pd.DataFrame(monthly, months), quarters.rename("QUARTERS"), vintage=TODAY)
+        tables = pd.DataFrame(monthly, months), ahead, quarters.rename("QUARTERS")
+        made.import_files(tables, vintage=TODAY)
         assert update(made).failures == []
         config = load_config(made.folder)
 
     def of(name, expected_on=THIS_YEAR):
         monitor = config.monitors[name]
-        [series] = config.stored_ingredients(monitor.series)
+        series = config.stored_ingredients(monitor.series)[0]
         with reading(made.folder) as database:
             loader = Loader.of_archive(database, config, made.folder)
             stance = load_stances(database, [name], TODAY)[name][-1]
             search = TriggerSearch(loader, monitor, Edition.current(database)[name], stance)
-            found = search.of(series, expected_on)
+            return search.of(series, expected_on)
+
+    return of
+
+
+@pytest.fixture
+def trigger(search):
+    """The period, the last value, and the figure and side of the watch and of the call."""
+
+    def of(*arguments):
+        found = search(*arguments)
         return month_name(found.period), found.last_value, found.watch, found.call
 
     return of
@@ -135,6 +154,20 @@ def test_it_looks_no_further_than_a_hundred_typical_changes(trigger):
 def test_a_series_that_has_always_been_positive_is_taken_to_stay_so(trigger):
     assert trigger("positive")[2:] == (below(6.4), None)
     assert trigger("signed")[2:] == (below(5.4), below(-5.5))
+    assert trigger("from_zero")[3] == below(-5.5)
+
+
+@pytest.mark.parametrize(("monitor", "change"), [("monthly", 1), ("on_watch", 1.7), ("flat", 1)])
+def test_the_typical_change_is_the_mean_size_of_the_past_ones_or_else_one(search, monitor, change):
+    assert search(monitor).typical_change == change
+
+
+def test_the_other_parts_of_a_formula_stay_as_published(trigger):
+    assert trigger("less") == ("2008-11", 121, below(105.9), below(103))
+
+
+def test_where_another_part_has_settled_it_any_figure_does_it(trigger):
+    assert trigger("doomed")[2:] == ((121, "any"), (121, "any"))
 
 
 def test_through_a_curved_formula_the_figure_still_does_it(trigger):
