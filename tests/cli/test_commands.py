@@ -135,6 +135,7 @@ def test_a_run_fetches_new_files_goes_on_past_a_bad_one_and_leaves_an_artifact(t
     assert (tmp_path / "report.html").exists()
 
 
+@pytest.mark.slow
 def test_the_demo_replays_the_sample_as_pseudo_real_time(tmp_path):
     demo = command(tmp_path, "demo")
     assert demo.returncode == 0

@@ -107,6 +107,7 @@ def invented(series_id, seed):
         ("THA", ["UNEMPLOYMENT"]),
     ],
 )
+@pytest.mark.slow
 def test_a_preset_runs_from_fetch_to_report_without_what_the_area_lacks(
     server, tmp_path, preset, lacking
 ):
@@ -126,6 +127,7 @@ def test_a_preset_runs_from_fetch_to_report_without_what_the_area_lacks(
     assert server.eurostat.queue == []
 
 
+@pytest.mark.slow
 def test_several_areas_run_from_fetch_to_report_and_each_has_a_headline(server, tmp_path):
     names = fetched_series("JPN ITA THA")
     histories = {name: invented(name, seed) for seed, name in enumerate(names)}
@@ -149,6 +151,7 @@ GAPS = {
 
 
 @pytest.mark.parametrize("gaps", [{}, GAPS], ids=["complete", "with gaps"])
+@pytest.mark.slow
 def test_twenty_areas_are_tried_and_fetched_twice_in_the_oecd_s_hourly_allowance(
     server, tmp_path, gaps
 ):
@@ -208,6 +211,7 @@ def test_the_leading_indicator_runs_from_fetch_to_report(server, tmp_path):
     assert "Shiryaev-Roberts chart" in (tmp_path / "report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_the_united_states_run_from_fetch_to_report(server, tmp_path):
     with (files("turnpoint.presets") / "us_sample.csv").open() as file:
         sample = pd.read_csv(file, index_col="period", parse_dates=True)["1985":]
@@ -228,6 +232,7 @@ def test_the_united_states_run_from_fetch_to_report(server, tmp_path):
     assert "United States" in (tmp_path / "report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_france_runs_on_whichever_balances_insee_has(server, tmp_path):
     server.insee["001586064"] = [("2009-09", -3.5), ("2009-10", 1)]
     names = ["PRODUCTION", "RETAIL", "UNEMPLOYMENT", "GDP"]

@@ -1,5 +1,6 @@
 """A small US workspace on seeded vintages, over the peak of December 2007."""
 
+from datetime import date
 from functools import cache
 
 from support.vintages import seeded_vintages, with_other_kinds
@@ -30,6 +31,6 @@ def vintages():
 
 def economy(folder, until="2011-01-01", config=CONFIG):
     made = workspace(folder, config)
-    made.import_files(vintages()[vintages().vintage.astype(str) <= until])
+    made.import_files(vintages()[vintages().vintage <= date.fromisoformat(str(until))])
     assert update(made, "run").failures == []
     return made
