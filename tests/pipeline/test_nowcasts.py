@@ -10,6 +10,7 @@ from support.economy import vintages
 from support.workspaces import clone, rows, update, workspace
 from turnpoint.archive.access import reading
 from turnpoint.cli.main import main
+from turnpoint.commands.what_if import what_if
 from turnpoint.config import load_config
 from turnpoint.core.periods import first_day
 from turnpoint.errors import ConfigError
@@ -215,6 +216,13 @@ def test_what_if_foretells_what_a_run_then_says_and_the_summary_says_why(stored,
     # A month's run adds a few rows to the path, and not its fifty years.
     changed = "SELECT count(*) FROM store.growth_changes WHERE as_of = '2009-03-06'"
     assert rows(later, changed)[0][0] <= 9
+
+
+def test_what_if_tells_how_each_quarter_would_move(stored):
+    [_, (was,)] = rows(stored, "SELECT growth FROM nowcasts_as_of(today())")
+    _, whys = what_if(stored.folder, ["INDPRO-=3%"], months=2)
+    assert whys["pace"].startswith("2009 Q1 goes from ")
+    assert f" points. 2009 Q2 goes from {was:+.2f}% to -" in whys["pace"]
 
 
 def test_with_too_little_history_it_says_so_and_nothing_fails(tmp_path):

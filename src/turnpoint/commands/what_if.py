@@ -30,7 +30,7 @@ from turnpoint.replay.engine import Block, replay_block
 from turnpoint.replay.monitor import Monitor
 from turnpoint.replay.stances import stances_after
 from turnpoint.report.titles import series_titles
-from turnpoint.report.words.nowcast_lines import describe_moves
+from turnpoint.report.words.nowcast_lines import describe_supposed
 
 MOST_MONTHS = 120
 _CHANGE = re.compile(r"(?P<id>.+?)(?P<sign>[+-]?)=\s*(?P<amount>[^=%]+)(?P<percent>%?)")
@@ -201,7 +201,7 @@ def _decided_until(
 def _why(decision: Decision, titles: Mapping[str, str], loader: Loader) -> str | None:
     now, growth, news = decision.reading, decision.growth, decision.growth_news
     if growth and news and news.moves:
-        return describe_moves(news.moves.of_quarter(growth.present.period, growth.inputs), titles)
+        return describe_supposed(growth, news.moves, titles)
     has_probability = now is not None and now.probability is not None
     return tell_why(decision.contributions, titles, has_probability, loader, decision.day)
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 from statsmodels.api import WLS
+from statsmodels.tsa.ar_model import AutoReg
 
 from support.growthland import figures, monthly_gdp
 from turnpoint.core.panel import Panel
@@ -89,6 +90,20 @@ def test_an_estimate_is_the_equation_on_inputs_carried_forward_by_hand():
     assert said.expected.figures[1] == pytest.approx(100 * carried.IP.pct_change()["2019-10"])
     assert said.expected.figures[2] == pytest.approx(carried.UNRATE["2019-11"])
     assert said.expected.figures[0] == growth[0]
+
+
+def test_an_input_s_autoregression_is_close_to_that_of_statsmodels():
+    survey = figures().SURVEY[-240:].to_numpy()
+    theirs = AutoReg(survey, 3).fit().params[1:]
+    np.testing.assert_allclose(fit(figures())["autoregression"][3], theirs, atol=0.03)
+
+
+def test_a_missing_month_counts_as_halfway_between_its_neighbours():
+    gapped, parameters = figures(), fit(figures())
+    gapped.loc["2019-08", "IP"] = np.nan
+    filled = gapped.copy()
+    filled.loc["2019-08", "IP"] = np.sqrt(gapped.IP["2019-07"] * gapped.IP["2019-09"])
+    np.testing.assert_allclose(reading(gapped, parameters).parts, reading(filled, parameters).parts)
 
 
 def test_growth_on_the_year_and_in_the_calendar_year_follow_from_the_quarters():

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from turnpoint.core.growth import QUARTER, GrowthMove
+from turnpoint.core.growth import QUARTER, GrowthMove, GrowthReading, MoveTable
 from turnpoint.core.periods import month_of
 from turnpoint.report.words.wording import figure, number, percent, period_in_words, signed_number
 
@@ -39,6 +39,19 @@ def describe_moves(moves: list[GrowthMove], titles: Mapping[str, str]) -> str | 
         if abs(move.effect) >= LEAST_MOVE
     ]
     return " ".join(told) or None
+
+
+def describe_supposed(reading: GrowthReading, table: MoveTable, titles: Mapping[str, str]) -> str:
+    """Each quarter that moves, since figures late in one quarter tell mostly in the next."""
+    sentences = []
+    for estimate in reading.estimates:
+        moves = table.of_quarter(estimate.period, reading.inputs)
+        if why := describe_moves(moves, titles):
+            before = estimate.growth - sum(move.effect for move in moves)
+            was, now = (growth_in_words(growth, 2) for growth in (before, estimate.growth))
+            quarter = period_in_words(estimate.period, QUARTER)
+            sentences.append(f"{quarter} goes from {was} to {now}. {why}")
+    return " ".join(sentences)
 
 
 def _subject(move: GrowthMove, titles: Mapping[str, str]) -> str:
