@@ -158,6 +158,16 @@ def test_a_refusal_names_the_flags_that_were_remembered(desk):
         desk.read("x.csv", thousands(3) + "2020-04;oops\n")
 
 
+def test_an_issue_that_was_left_out_for_a_longer_one_does_not_cost_the_next(desk):
+    memory, table = FileMemory(desk.folder), "date,X\n2020-01,1\n"
+    files = [saved(desk.folder, name, table) for name in ("x_feb.csv", "x_jan.csv")]
+    _, shorter = read_paths(files, memory=memory, on_unreadable=print)
+    memory.leave_out_series(shorter)
+    desk.records = memory.changes()
+    assert desk.read("x_jan.csv", table) == {}
+    assert desk.read("x_mar.csv", table) == {"X": 1}
+
+
 def test_folders_tell_apart_files_of_one_name(desk):
     table = "date,value\n2020-01,1\n"
     desk.read("fr/ip_2020-02.csv", table, series="FR")

@@ -100,7 +100,10 @@ class FileMemory:
         """From the archive: each record's text by its file, the newest last."""
         self._stored = {key: FileRecord.model_validate_json(text) for key, text in stored.items()}
         for key, record in self._stored.items():
-            self._by_name[undated(key)[-1]][undated(key)] = record
+            alike, path = self._by_name[undated(key)[-1]], undated(key)
+            # Of two issues of a file, `init` leaves out the shorter, and not those to come.
+            if path not in alike or record.series_left_out <= alike[path].series_left_out:
+                alike[path] = record
 
     def changes(self) -> dict[str, str]:
         """The same, for the archive."""

@@ -28,7 +28,7 @@ from turnpoint.files.layout.block import (
     numbers_periods,
 )
 from turnpoint.files.layout.columns import key_columns
-from turnpoint.files.layout.header import HeaderLine, read_lines
+from turnpoint.files.layout.header import HeaderLine, LineRole, read_lines
 from turnpoint.files.layout.landmarks import followed, landmarks_of, line_beyond
 from turnpoint.files.layout.names import ColumnName, name_columns
 from turnpoint.files.layout.rows import check_short_rows
@@ -160,10 +160,10 @@ def _best_labels(block: CellRange) -> Dating:
             titles = filter(joining.counted_unit, grid.column(part, from_top).texts)
             axes.append(PeriodAxis(years, 0, part=part, part_title=next(titles, "")))
     datings = [Dating(rows, axis.cells(grid, from_top).take(rows), axis.columns) for axis in axes]
-    has_figures = block.figures.any(axis=0)
+    with_figures = np.flatnonzero(block.figures.any(axis=0))
 
     def different_periods(dating: Dating) -> int:
-        return sum(map(is_period, dating.periods.take(has_figures).texts))
+        return sum(map(is_period, dating.periods.take(with_figures).texts))
 
     return max(datings, key=different_periods, default=Dating(rows, coded([""] * len(rows)), []))
 
@@ -405,7 +405,7 @@ def _header_lines(
         texts = list(filter(None, (line.cells[column] for column in columns)))
         are_vintages = line.is_dated and all(map(YEAR.search, texts))
         if line.row in rows and line.role in ("other", "figures", "dates") and not are_vintages:
-            role = "counts" if all(map(is_figure, texts)) else "words"
+            role: LineRole = "counts" if all(map(is_figure, texts)) else "words"
             lines.append(replace(line, role=role, is_dated=False))
         elif line.row in rows:
             lines.append(line)
