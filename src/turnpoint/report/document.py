@@ -13,6 +13,8 @@ import numpy as np
 
 from turnpoint.report.words.wording import NOTHING
 
+ADJUSTED = "†"
+"""It marks a figure that was adjusted here."""
 EPOCH = date(1970, 1, 1)
 
 # Blue and vermilion are from Okabe and Ito's palette for colour-blind readers.

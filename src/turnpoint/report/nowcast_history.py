@@ -47,9 +47,14 @@ class GrowthView(NamedTuple):
         return self.estimates[-2]
 
     @property
+    def has_begun(self) -> bool:
+        """An input has reported on the present quarter."""
+        return self.last_month >= self.present.period
+
+    @property
     def shown(self) -> Sequence[GrowthEstimate]:
         """With no figure yet for the present quarter, the estimate of the next is a mere guess."""
-        return self.estimates if self.last_month >= self.present.period else self.estimates[:-1]
+        return self.estimates if self.has_begun else self.estimates[:-1]
 
     def of_quarter(self, period: int) -> GrowthEstimate | None:
         return next((each for each in self.estimates if each.period == period), None)

@@ -24,7 +24,7 @@ class Due(NamedTuple):
     frequency: Frequency
     expected_on: date | None
     stale_from: date
-    """The first day on which the series counts as stale. Pseudo history never does."""
+    """The first day on which the series counts as stale. In pseudo history, by its lag."""
 
 
 def release_calendar(series: Input, publication_lag: int | None) -> Timeline[Due | None]:
@@ -50,13 +50,13 @@ def release_calendar(series: Input, publication_lag: int | None) -> Timeline[Due
             return None
         end, frequency = ends[day], triangle.frequency_on(day)
         past = [each for each in extensions if each[0] <= day][-RELEASES_CONSIDERED:]
-        stale_from = date.max
-        if day >= series.true_from:
-            by_release = months_after(first_published[end], frequency) + STALE_AFTER
-            by_period = first_day(end + 2 * frequency + STALE_MONTHS)
-            stale_from = min(by_release, by_period) + timedelta(days=1)
         expected_on = _expected_on(end, frequency, past, publication_lag)
-        return Due(end + frequency, frequency, expected_on, stale_from)
+        if day < series.true_from:
+            last_fresh_day = expected_on + STALE_AFTER if expected_on else series.true_from
+        else:
+            by_release = months_after(first_published[end], frequency) + STALE_AFTER
+            last_fresh_day = min(by_release, first_day(end + 2 * frequency + STALE_MONTHS))
+        return Due(end + frequency, frequency, expected_on, last_fresh_day + timedelta(days=1))
 
     return Timeline(triangle.days, due_on)
 

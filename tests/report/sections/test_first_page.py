@@ -65,21 +65,41 @@ def test_the_feed_has_the_nowcast(growland, tmp_path):
 
 
 def test_the_heading_takes_its_phase_from_the_monitor_and_its_pace_from_the_nowcast(growland):
-    query = """SELECT as_of, growth, growth - trend FROM nowcasts
+    query = """SELECT as_of, chance_of_fall, growth - trend FROM nowcasts
         JOIN store.standing USING (as_of) WHERE present AND NOT recession AND NOT watch
         AND standing.monitor = 'consensus'"""
     endings = set()
     with brief_of(growland) as brief:
-        for day, growth, gap in rows(growland, query):
+        for day, chance_of_fall, gap in rows(growland, query):
             ending = (
                 "with growth above its trend" if gap > 0.15 else "with growth close to its trend"
             )
             ending = "but growth is below its trend" if gap < -0.15 else ending
-            ending = "but GDP is likely to dip" if growth <= -0.05 else ending
+            ending = "but GDP is likely to dip" if chance_of_fall >= 2 / 3 else ending
             heading = standing.heading(brief.rewound(day), ENGLISH)
             assert heading == f"Germany is in expansion, {ending}"
             endings.add(ending)
     assert len(endings) >= 3
+
+
+@pytest.mark.parametrize(
+    ("low", "chance_of_fall", "has_begun", "ending"),
+    [
+        (-1.0, 0.7, False, ", and GDP is falling"),
+        (-0.4, 0.43, True, ""),
+        (0.1, 0.1, False, ""),
+        (0.1, 0.1, True, ", though GDP is likely to rise"),
+    ],
+)
+def test_in_a_recession_the_heading_tells_which_way_gdp_goes_only_if_that_is_clear(
+    growland, low, chance_of_fall, has_begun, ending
+):
+    with brief_of(growland, DAY) as brief:
+        on = brief.today()
+        estimate = on.view.present._replace(growth=0.1, low=low, chance_of_fall=chance_of_fall)
+        last_month = estimate.period - (not has_begun)
+        vars(on)["view"] = on.view._replace(estimates=[estimate] * 2, last_month=last_month)
+        assert standing.heading(on, ENGLISH) == f"Germany is in recession{ending}"
 
 
 def test_the_heading_never_contradicts_its_number(growland):
@@ -107,9 +127,15 @@ def test_the_effects_since_a_day_add_up_to_each_change(growland, tmp_path, annua
     if annualise:
         before, now = (100 * ((1 + growth / 100) ** 4 - 1) for growth in (before, now))
     assert said(document, "why_growth").startswith(
-        f"Our estimate of growth has fallen from {percent(before)} to {percent(now)}."
+        "Our estimate for the fourth quarter of 2008 "
+        f"has fallen from {percent(before)} to {percent(now)}."
     )
     assert ("at an annual rate of" in said(document, "reading")) == annualise
+    [(actual,)] = rows(
+        stored, "SELECT growth FROM gdp_as_of('2008-11-28') WHERE period = '2008-07-01'"
+    )
+    actual = 100 * ((1 + actual / 100) ** 4 - 1) if annualise else actual
+    assert f"third quarter of 2008 came out at {percent(actual)}," in said(document, "gdp")
     table = table_of(document, "changes").values()
 
     def total(column):
@@ -135,7 +161,7 @@ def test_a_release_stands_beside_what_was_expected_and_is_marked_if_adjusted(gro
         assert (row["For"], row["Figure"].count("†")) == ("Dec 2008", len(mark))
         assert figure(row["Figure"]) == pytest.approx(actual, abs=0.05)
         assert figure(row["Expected"]) == pytest.approx(expected, abs=0.05)
-    assert "† Adjusted here" in section(document, "changes").elements[-1].text
+    assert "† Adjusted by us" in section(document, "changes").elements[-1].text
 
 
 def test_what_comes_out_next_has_its_day_and_the_figure_expected(growland, document):
@@ -208,10 +234,7 @@ def test_doubts_take_one_line_and_only_for_series_in_use(growland, tmp_path):
     config = GROWLAND.replace('"Payrolls",', '"Payrolls", doubt = "Is it jobs?",')
     config = config.replace('"Income",', '"Income", doubt = "Is it real?",')
     stored = workspace(clone(growland, tmp_path / "w").folder, config)
-    assert (
-        said(document_of(stored, DAY), "warning")
-        == "The desk has yet to check how it reads Payrolls."
-    )
+    assert said(document_of(stored, DAY), "warning") == "Checks are still open on Payrolls."
 
 
 def test_stale_data_are_told_in_one_line(growland):

@@ -15,6 +15,7 @@ from turnpoint.core.target import RECESSION
 from turnpoint.prepare.kinds import infer_kind
 from turnpoint.report.brief import BriefOnDay
 from turnpoint.report.document import (
+    ADJUSTED,
     BLUE,
     GREY,
     INK,
@@ -42,7 +43,6 @@ from turnpoint.report.latest_figures import (
     normal_of,
 )
 from turnpoint.report.sections import scales
-from turnpoint.report.sections.news import ADJUSTED
 
 EPISODE_MONTHS = 30
 MOST_EPISODES = 6

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from turnpoint.core.decision import Contribution
 from turnpoint.report.brief import BriefOnDay
-from turnpoint.report.document import Element, Section, Tabulation, footnote, passage
+from turnpoint.report.document import ADJUSTED, Element, Section, Tabulation, footnote, passage
 from turnpoint.report.dossier import Threshold, Trigger
 from turnpoint.report.language import Language, rounded
 from turnpoint.report.latest_figures import LatestFigure
@@ -23,7 +23,6 @@ LEAST_SHARE = 0.33
 """A release that did less than this beside the one that did most is left to the table."""
 PLAUSIBLE_CHANGES = 4
 """A trigger is printed if it lies within so many typical changes of the last figure."""
-ADJUSTED = "†"
 
 
 class _Shift(NamedTuple):
@@ -52,7 +51,7 @@ def changes(on: BriefOnDay, language: Language) -> Section | None:
         return Section("changes", title, passage("why", language.say("changes.no_news")))
     nowcast = on.economy.nowcast
     surprises = nowcast.surprises(since, on.day) if nowcast else {}
-    elements: list[Element] = []
+    elements: list[Element] = [*passage("gdp", _gdp_out(on, language, surprises))]
     if growth:
         cause = _cause(on, language, growth, surprises)
         elements += passage("why_growth", growth.sentence, cause)
@@ -60,6 +59,18 @@ def changes(on: BriefOnDay, language: Language) -> Section | None:
         elements += passage("why", risk.sentence, _cause(on, language, risk, {}))
     elements += _releases_table(on, language, shifts, surprises)
     return Section("changes", title, elements)
+
+
+def _gdp_out(on: BriefOnDay, language: Language, surprises: dict[str, Expectation]) -> str | None:
+    gdp = surprises.get(on.economy.nowcast.gdp) if on.economy.nowcast else None
+    if gdp is None or gdp.actual is None:
+        return None
+    return language.say(
+        "changes.gdp_out",
+        quarter=language.quarter(gdp.period),
+        growth=language.percent(on.rate(gdp.actual)) + _mark(on, gdp.series_id),
+        expected=language.percent(on.rate(gdp.expected)),
+    )
 
 
 def _growth_shift(on: BriefOnDay, language: Language, since: date) -> _Shift | None:
@@ -74,7 +85,8 @@ def _growth_shift(on: BriefOnDay, language: Language, since: date) -> _Shift | N
     before, now = on.rate(then.growth), on.rate(present.growth)
     direction = _sign(rounded(now, 1) - rounded(before, 1))
     key = {1: "changes.raised", 0: "changes.unchanged", -1: "changes.lowered"}[direction]
-    sentence = language.say(key, before=language.percent(before), now=language.percent(now))
+    quarter, ends = language.quarter(present.period), [language.percent(n) for n in (before, now)]
+    sentence = language.say(key, quarter=quarter, before=ends[0], now=ends[1])
     scale = on.points_per_point(then.growth, present.growth)
     effects = _effects(nowcast.moves(present.period, since, on.day), scale)
     return _Shift(sentence, direction, *effects, language.say("changes.effect"), 2)

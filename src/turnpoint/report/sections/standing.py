@@ -4,16 +4,18 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import date
+from typing import Any
 
 import numpy as np
 
-from turnpoint.core.growth import QUARTER
+from turnpoint.core.growth import QUARTER, GrowthEstimate
 from turnpoint.core.periods import first_day, month_of
 from turnpoint.core.reading import HORIZONS, Reading, Stance
 from turnpoint.core.scores import OutlookScore
 from turnpoint.core.target import RECESSION, Target
 from turnpoint.report.brief import BriefOnDay
 from turnpoint.report.document import (
+    ADJUSTED,
     BLUE,
     GREY,
     INK,
@@ -24,6 +26,7 @@ from turnpoint.report.document import (
     Passage,
     Section,
     Tone,
+    footnote,
     passage,
 )
 from turnpoint.report.dossier import shows_limit
@@ -34,6 +37,7 @@ from turnpoint.report.sections import scales
 
 NEAR_TREND = 0.15
 """In points of growth a quarter. Printed figures that lie so close differ by a tenth or two."""
+LIKELY = 2 / 3
 MOST_NAMED = 3
 QUARTERS_SHOWN, YEARS_SHOWN = 10, 6
 MOST_LIMITS = 4
@@ -65,12 +69,15 @@ def heading(on: BriefOnDay, language: Language) -> str:
     """The phase is the headline's alone, and the words about growth are the nowcast's."""
     key = state(on.headline.target, on.stance)
     if on.view:
-        growth = rounded(on.rate(on.view.present.growth), 1)
+        present = on.view.present
+        is_falling = present.chance_of_fall >= LIKELY
         if key in ("silent", "expansion"):
             opening = "growth" if key == "silent" else key
-            key = f"{opening}_{'falling' if growth < 0 else _pace(on.view)}"
-        elif key == "recession" and growth:
-            key = "recession_falling" if growth < 0 else "recession_rising"
+            key = f"{opening}_{'falling' if is_falling else _pace(on.view)}"
+        elif key == "recession" and is_falling:
+            key = "recession_falling"
+        elif key == "recession" and present.low > 0 and on.view.has_begun:
+            key = "recession_rising"
     return language.say(f"heading.{key}", economy=language.subject(on.economy.name))
 
 
@@ -100,11 +107,14 @@ def _estimate(on: BriefOnDay, language: Language) -> str | None:
     return language.say(
         _growth_key(on, key),
         quarter=language.quarter(present.period),
-        growth=language.percent(on.rate(present.growth)),
-        low=language.percent(on.rate(present.low)),
-        high=language.percent(on.rate(present.high)),
         before=language.percent(on.rate(growth_before)),
+        **_with_range(on, language, present),
     )
+
+
+def _with_range(on: BriefOnDay, language: Language, estimate: GrowthEstimate) -> dict[str, Any]:
+    figures = {"growth": estimate.growth, "low": estimate.low, "high": estimate.high}
+    return {blank: language.percent(on.rate(figure)) for blank, figure in figures.items()}
 
 
 def _growth_key(on: BriefOnDay, key: str) -> str:
@@ -160,12 +170,13 @@ def growth(on: BriefOnDay, language: Language) -> Section | None:
         ahead = language.say(
             "growth.next_quarter",
             quarter=language.quarter(following.period),
-            growth=language.percent(on.rate(following.growth)),
+            **_with_range(on, language, following),
         )
     adjusted = language.say("growth.adjusted") if on.is_adjusted(nowcast.gdp) else None
     elements = [
         *passage("growth", _on_the_year(view, language), _whole_year(view, language), trend),
-        *passage("growth_ahead", fall, ahead, adjusted),
+        *passage("growth_ahead", fall, ahead),
+        *footnote(adjusted),
     ]
     return Section("growth", language.say("growth.title"), elements, _growth_graph(on, language))
 
@@ -212,9 +223,8 @@ def _growth_graph(on: BriefOnDay, language: Language) -> Graph:
         Layer("dashes", said("growth.trend_line"), INK, x[:2], rates([view.trend] * 2)),
     ]
     values = [0, *lows, *(value for layer in layers for value in layer.y)]
-    return Graph(
-        said(_growth_key(on, "graph")), x, scales.value_scale(values, language.number), layers
-    )
+    title = said(_growth_key(on, "graph")) + ADJUSTED * on.is_adjusted(nowcast.gdp)
+    return Graph(title, x, scales.value_scale(values, language.number), layers)
 
 
 def risk(on: BriefOnDay, language: Language) -> Section | None:
@@ -264,7 +274,7 @@ def _depth(on: BriefOnDay, language: Language) -> str | None:
 
 
 def _breadth(stance: Stance, language: Language) -> str | None:
-    total = getattr(stance, "inputs_compared", None)
+    total = stance.inputs_compared
     if stance.share_falling is None or total is None or total < 2:
         return None
     worse = round(stance.share_falling * total)

@@ -87,8 +87,11 @@ def _outlook_record(on: BriefOnDay, language: Language) -> str | None:
 
 
 def source(on: BriefOnDay, language: Language) -> str:
-    names = [on.title(name) for name in on.economy.inputs]
-    if len(names) > MOST_SOURCES:
+    begun = (n for n in on.economy.inputs if all(part in on.due for part in on.brief.parts_of(n)))
+    names = [on.title(name) for name in begun]
+    if not names:
+        sentences = [language.say("source.plain")]
+    elif len(names) > MOST_SOURCES:
         sentences = [language.say("source.many_inputs", len(names))]
     else:
         sentences = [language.say("source.inputs", series=language.listed(names))]
