@@ -57,12 +57,20 @@ def test_numbers_that_are_not_like_the_usual_lags_are_not_taken_for_lags():
         ("Rezago", ("2", "0", "1"), "201"),
         ("Lag", ("45", "10", "61"), "213"),
         ("delay, weeks", ("4", "5", "0"), "120"),
+        ("Veröffentlichung", ("t+45", "T + 30", "t+0"), "210"),
+        ("Out after", ("55-65 days", "~5 days", "1 day"), "311"),
         ("Publication lag", ("45 days", "2 months", "1,5"), "222"),
     ],
 )
 def test_a_lag_is_rounded_up_to_months_and_is_never_below_zero(heading, cells, months):
     text = "\n".join([f"code|{heading}", *map("|".join, zip("XYZ", cells, strict=True))])
     assert "".join(keys["publication_lag"] for keys in stated(text, list("XYZ")).values()) == months
+
+
+@pytest.mark.parametrize("heading", ["flag", "adf_lags", "lag_order", "max lag"])
+def test_a_flag_or_a_models_lag_is_no_publication_lag(heading):
+    text = f"code|name|{heading}\nX|Real GDP|0\nY|Retail sales|1\nZ|All exports|0"
+    assert stated(text, list("XYZ"))["X"] == {"title": "Real GDP"}
 
 
 def test_a_column_with_a_keys_own_name_is_taken_at_its_word():

@@ -286,8 +286,7 @@ def _rewritten(text: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> str
 def _update_table(section: Any, name: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> None:
     table = section[name]
     if isinstance(table, InlineTable):  # Edited in place, it would lose its spacing.
-        pairs = (f"{key} = {_inline(value)}" for key, value in new.items())
-        section[name] = tomlkit.value(f"{{ {', '.join(pairs)} }}")
+        section[name] = tomlkit.value(_inline(new))
         return
     for key in old.keys() - new.keys():
         del table[key]
@@ -302,10 +301,10 @@ def _update_table(section: Any, name: str, old: Mapping[str, Any], new: Mapping[
             table[key] = value
 
 
-def _inline(value: object) -> str:
-    holder = tomlkit.inline_table()
-    holder["value"] = value
-    return str(holder.item("value").as_string())
+def _inline(value: Any) -> str:
+    if not isinstance(value, dict):
+        return str(tomlkit.item(value).as_string())
+    return "{ " + ", ".join(f"{key} = {_inline(inner)}" for key, inner in value.items()) + " }"
 
 
 def _add_key(table: Any, key: str, value: object) -> None:

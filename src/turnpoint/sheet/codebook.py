@@ -42,7 +42,8 @@ FEWEST_TO_KNOW_LAGS = 6
 LIKE_THE_USUAL_LAGS = 0.6
 
 # Headings are searched as `words.plain` spells them.
-LAG = re.compile(r"lags?\b|delay|delai|retard|retraso|rezago|atraso|defasagem|ritardo|verzug")
+LAG = re.compile(r"(?<!f)lags?\b|delay|delai|retard|retraso|rezago|atraso|defasagem|ritardo|verzug")
+LAG_OF_A_MODEL = re.compile(r"\b(adf|kpss|ar|aic|bic|order|max|n|num|best|opt\w*|lead|corr\w*)\b")
 TIME_UNITS = {
     "days": re.compile(r"days?\b|\b(d|dias?|jours?|tagen?|giorni)\b"),
     "weeks": re.compile(r"weeks?\b|\b(w|semanas?|semaines?|wochen?)\b"),
@@ -54,7 +55,8 @@ NOT_OF_THE_FIGURES = re.compile(r"transf|sour?ce|fuente|fonte|quelle|fre[qc]|not
 UNIT = re.compile(
     r"[%$€£¥]|= ?100|\b([ie]nd(e[xk]|ice)|p[eo]r ?cent|pourcent|mil|bil|thousand|units?\b|points)"
 )
-NUMBER = re.compile(r"([-+]?\d+(?:[.,]\d+)?) ?([^\W\d]*)\.?")
+DURATION = re.compile(r"(?:[tT] ?\+ ?|[~≈] ?|\d+ ?[-–] ?)?([-+]?\d+(?:[.,]\d+)?) ?([^\W\d]*)\.?")
+"""As in `45`, `t+45` and `40-45 days`. It gives the number, which ends any range, and the unit."""
 
 
 @dataclass(frozen=True)
@@ -240,11 +242,11 @@ class _Meanings:
     def value(self, key: str, cell: str) -> str:
         if key != "publication_lag":
             return "" if cell.lower() in ("-", "na", "n/a", "nan", "none", "null") else cell
-        found = NUMBER.fullmatch(cell)
+        found = DURATION.fullmatch(cell)
         unit = found and (_time_unit(found[2]) if found[2] else self._lag_unit)
         if not (found and unit):
             return ""
-        days = float(found[1].replace(",", ".")) * DAYS_IN[unit]
+        days = _as_float(found[1]) * DAYS_IN[unit]
         months = max(math.ceil(round(days / DAYS_IN["months"], 6)), 0)
         return str(months) if months <= 3 * LONGEST_LAG_IN_MONTHS else ""
 
@@ -277,8 +279,7 @@ class _Meanings:
             for column in self._left
             if len(set(column.cells)) > 0.6 * len(self._rows)
             and column.usual_length <= LONGEST_TITLE
-            and not column.is_headed(LAG)
-            and column.share(_is_number) < 0.5
+            and column.share(DURATION.fullmatch) < 0.5
             and (is_headed(column) or column.share(_is_phrase) > 0.4)
         ]
         if self._ids.share(_is_phrase) > 0.5:  # The series go by their titles already.
@@ -286,13 +287,15 @@ class _Meanings:
         return max(candidates, key=merit, default=None)
 
     def _lag(self) -> _Column | None:
-        numeric = [column for column in self._left if column.share(NUMBER.fullmatch) > 0.5]
-        headed = [column for column in numeric if column.is_headed(LAG)]
+        numeric = [column for column in self._left if column.share(DURATION.fullmatch) > 0.5]
+        headed = [column for column in numeric if _is_headed_as_a_lag(column)]
         # Days are more exact than months.
         column = max(headed, key=lambda each: max(_numbers(each)), default=None)
+        column = column or next((each for each in numeric if each.share(_says_a_delay) > 0.5), None)
         column = column or next(filter(self._is_like_days_of_delay, numeric), None)
         if column:
-            bare = _numbers(column._replace(cells=list(filter(_is_number, column.cells))))
+            durations = filter(None, map(DURATION.fullmatch, column.cells))
+            bare = [_as_float(found[1]) for found in durations if not found[2]]
             is_long = max(bare, default=0) > LONGEST_LAG_IN_MONTHS
             self._lag_unit = _time_unit(column.heading) or ("days" if is_long else "months")
         return column
@@ -310,7 +313,7 @@ class _Meanings:
             cells = self._table.rows[row]
             subject = Description.of("", cells[self.columns["title"].place]).subject
             if subject and subject.use != "none" and _is_number(cells[column.place]):
-                days.append(float(cells[column.place].replace(",", ".")))
+                days.append(_as_float(cells[column.place]))
                 usual.append(subject.lag)
         if len(days) < FEWEST_TO_KNOW_LAGS or len(set(usual)) == 1 or len(set(days)) == 1:
             return False
@@ -333,6 +336,16 @@ class _Meanings:
         return next(iter(choices), None)
 
 
+def _is_headed_as_a_lag(column: _Column) -> bool:
+    return column.is_headed(LAG) and not column.is_headed(LAG_OF_A_MODEL)
+
+
+def _says_a_delay(cell: str) -> bool:
+    """A count of months may be a maturity or a frequency, but `t+2` and `45 days` are not."""
+    found = DURATION.fullmatch(cell)
+    return found is not None and (cell[0] in "tT" or _time_unit(found[2]) == "days")
+
+
 def _is_like_groups(column: _Column) -> bool:
     """A few labels, each on a run of rows, some of which name a subject such as prices."""
     sizes = Counter(column.cells)
@@ -350,8 +363,12 @@ def _time_unit(text: str) -> str | None:
 
 
 def _numbers(column: _Column) -> list[float]:
-    found = filter(None, map(NUMBER.fullmatch, column.cells))
-    return [float(each[1].replace(",", ".")) for each in found]
+    found = filter(None, map(DURATION.fullmatch, column.cells))
+    return [_as_float(each[1]) for each in found]
+
+
+def _as_float(number: str) -> float:
+    return float(number.replace(",", "."))
 
 
 def _is_number(cell: str) -> bool:
