@@ -90,8 +90,16 @@ def test_a_short_table_whose_periods_run_across_is_not_its_own_codebook(tmp_path
     names = ("Real GDP", "Employment, total of all industries", "Retail sales volume, all shops")
     table = pd.read_csv(case(3) / "data.csv", index_col=0).dropna().iloc[-20:, :3]
     table.set_axis(names, axis="columns").T.to_excel(tmp_path / "short.xlsx")
-    workspace = Workspace.init_from(tmp_path / "short.xlsx", folder=tmp_path / "w")
-    assert set(workspace.series().id) == set(names)
+    ONE.survey.rename("Climate").rename_axis("period").to_csv(tmp_path / "survey.csv")
+    workspace = Workspace.init_from(tmp_path, folder=tmp_path / "w")
+    assert set(workspace.series().id) == {*names, "Climate"}
+
+
+def test_a_version_of_a_series_that_names_the_country_is_not_foreign():
+    folder = {"Real GDP": ONE.with_seasons(ONE.gdp), "Real GDP, Chile, SA": ONE.gdp}
+    folder |= {"Employment": ONE.employment, "Production": ONE.production}
+    proposal = Proposal([vintage(*each) for each in folder.items()])
+    assert {series.economy for series in proposal.stored.values()} == {""}
 
 
 def test_no_spread_is_made_of_a_yearly_rate_and_a_monthly_one():
