@@ -27,3 +27,10 @@ def test_a_run_that_is_kept_to_a_past_day_judges_staleness_by_that_day(tmp_path,
 
     assert "Stale" not in said_by_run("--as-of=2010-01-20")
     assert "Stale" in said_by_run()
+
+
+def test_help_lists_the_commands_under_three_headings(capsys):
+    assert main(["--help"]) == 0
+    shown = capsys.readouterr().out
+    order = ["The monthly routine", "what-if", "Setting up", "backfill", "Research", "sweep"]
+    assert sorted(order, key=shown.index) == order

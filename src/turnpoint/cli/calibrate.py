@@ -34,10 +34,7 @@ MEANINGS = {
     "gaussian_limit_arl0": "what that limit gives on these residuals",
 }
 
-commands = typer.Typer()
 
-
-@commands.command()
 def calibrate(
     detector: Annotated[str, typer.Argument(help=f"One of {', '.join(DETECTORS)}.")],
     arl: Annotated[float | None, typer.Option(help="Mean periods to a false alarm.")] = None,

@@ -27,10 +27,7 @@ SIGNIFICANCE = 0.05
 LEVEL_READINGS = ("no unit root", "unit root not rejected")
 RESIDUAL_READINGS = ("autocorrelated: the true ARL is not the target", "no sign of autocorrelation")
 
-commands = typer.Typer()
 
-
-@commands.command()
 def diagnose(
     monitor: Annotated[str, typer.Argument(help="A monitor in turnpoint.toml.")],
     as_of: Annotated[

@@ -16,10 +16,7 @@ from turnpoint.files import notices
 MOST_SERIES = 60
 _COLUMNS = ("series", "vintages", "frequency", "span", "vintage", "newest value", "changes")
 
-commands = typer.Typer()
 
-
-@commands.command("import")
 @with_reading_flags
 def import_files(
     paths: Annotated[list[Path], typer.Argument(help="Files, folders or archives.")],
@@ -55,7 +52,6 @@ def import_files(
         print(f"New vintages: {summary.new_vintages}.{way_back}")
 
 
-@commands.command()
 def undo(
     run: Annotated[int | None, typer.Argument(help="By default, the last import.")] = None,
     series: Annotated[str | None, typer.Option(help="With --vintage: one vintage.")] = None,

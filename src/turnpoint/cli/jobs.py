@@ -17,10 +17,7 @@ from turnpoint.errors import RunError, SourceError
 if TYPE_CHECKING:
     from turnpoint import RunSummary
 
-commands = typer.Typer()
 
-
-@commands.command()
 def run(
     as_of: Annotated[str | None, day_option("Compute nothing after this day.")] = None,
     offline: Offline = False,
@@ -35,7 +32,6 @@ def run(
         print_status(folder, ends_a_run=True)
 
 
-@commands.command()
 def backfill(
     start: Annotated[str | None, day_option("First decision date.")] = None,
     end: Annotated[str | None, day_option("Last decision date.")] = None,
@@ -65,7 +61,6 @@ def backfill(
         print(f"Report: {folder / 'report.html'}")
 
 
-@commands.command()
 def notify(
     test: Annotated[bool, typer.Option("--test", help="Send each a test message.")] = False,
     folder: Folder = Path(),
@@ -79,7 +74,6 @@ def notify(
         raise SourceError(f"{len(failures)} of {len(outcomes)} destinations failed")
 
 
-@commands.command()
 def serve(
     port: Annotated[
         int, typer.Option(help="For the local Prefect server, if one is needed.")

@@ -4,6 +4,7 @@ import gc
 import logging
 import os
 import sys
+from collections.abc import Callable
 
 import typer
 
@@ -24,25 +25,48 @@ from turnpoint.cli import (
 from turnpoint.cli.output import escape_what_the_console_lacks
 from turnpoint.errors import TurnpointError, one_line
 
+COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
+    "The monthly routine": {
+        "import": importing.import_files,
+        "run": jobs.run,
+        "status": results.status,
+        "explain": results.explain,
+        "what-if": results.what_if,
+        "report": results.report,
+        "undo": importing.undo,
+    },
+    "Setting up": {
+        "demo": starting.demo,
+        "init": starting.init,
+        "series": starting.series,
+        "backfill": jobs.backfill,
+        "sources": sources.sources,
+        "search": sources.search,
+        "notify": jobs.notify,
+        "serve": jobs.serve,
+    },
+    "Research": {
+        "sql": sql.sql,
+        "screen": starting.screen,
+        "compare": research.compare,
+        "sweep": research.sweep,
+        "revisions": research.revisions,
+        "calibrate": calibrate.calibrate,
+        "diagnose": diagnose.diagnose,
+        "simulate": simulate.simulate,
+        "reproduce": reproduce.reproduce,
+    },
+}
+"""By the headings and in the order of `--help`."""
+
 app = typer.Typer(
     help="Has the business cycle turned, and what would we have said on any past day?",
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for topic in (
-    starting,
-    importing,
-    jobs,
-    sql,
-    results,
-    research,
-    sources,
-    calibrate,
-    diagnose,
-    simulate,
-    reproduce,
-):
-    app.add_typer(topic.commands)
+for heading, commands in COMMANDS.items():
+    for name, function in commands.items():
+        app.command(name, rich_help_panel=heading)(function)
 
 
 def main(arguments: list[str] | None = None) -> int:

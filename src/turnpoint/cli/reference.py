@@ -26,8 +26,10 @@ def reference() -> str:
 
     sections = [HEAD, "## Flags that several commands share", _listed(shared)]
     for name, command in commands.items():
+        if (heading := f"## {command.rich_help_panel}") not in sections:
+            sections.append(heading)
         rows = _rows(command)
-        sections += [f"## {name}", _one_line(command.help)]
+        sections += [f"### {name}", _one_line(command.help)]
         own = [row for row in rows if row not in explained]
         if own:
             sections.append(_listed(own))

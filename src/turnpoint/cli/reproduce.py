@@ -22,8 +22,6 @@ if TYPE_CHECKING:
 
 COLUMNS = ("figure", "published", "ours", "checked", "tolerance", "agrees", "note")
 
-commands = typer.Typer()
-
 
 @dataclass(frozen=True)
 class _Outcome:
@@ -33,7 +31,6 @@ class _Outcome:
     reason: str | None = None
 
 
-@commands.command()
 def reproduce(
     tables: Annotated[
         list[str] | None,

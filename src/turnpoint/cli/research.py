@@ -18,8 +18,6 @@ from turnpoint.cli.options import Folder, day_option
 from turnpoint.cli.plots import PlotOption, check_plot_path, save_plot
 from turnpoint.errors import ConfigError
 
-commands = typer.Typer()
-
 MAIN_SCORES = [
     "recessions",
     "found",
@@ -40,7 +38,6 @@ MAIN_ERRORS = [
 ]
 
 
-@commands.command()
 def compare(
     monitors: Annotated[
         list[str] | None,
@@ -57,7 +54,6 @@ def compare(
         print_frame(form, turnpoint.Workspace(folder).compare(*monitors or ()))
 
 
-@commands.command()
 def sweep(
     settings: Annotated[
         list[str],
@@ -96,7 +92,6 @@ def _grid(settings: list[str]) -> dict[str, list[object]]:
     return grid
 
 
-@commands.command()
 def revisions(
     series: Annotated[str, typer.Argument(help="The id of a stored series.")],
     start: Annotated[str | None, day_option("Only periods from this one on.")] = None,

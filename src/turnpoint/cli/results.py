@@ -12,10 +12,7 @@ from turnpoint.cli.options import Folder, day_option
 AsOf = Annotated[str | None, day_option("As it stood on this day.")]
 Form = Annotated[Format, typer.Option("--format")]
 
-commands = typer.Typer()
 
-
-@commands.command()
 def status(as_of: AsOf = None, output_format: Form = "table", folder: Folder = Path()) -> None:
     """Each monitor's reading, the headline first."""
     from turnpoint.archive.access import ARCHIVE_NAME, reading
@@ -34,7 +31,6 @@ def status(as_of: AsOf = None, output_format: Form = "table", folder: Folder = P
         print("Nothing is stored yet. Next: turnpoint backfill")
 
 
-@commands.command()
 def explain(
     monitor: Annotated[str | None, typer.Option(help="By default, the headline.")] = None,
     as_of: AsOf = None,
@@ -59,7 +55,6 @@ def explain(
         print_explanation(found)
 
 
-@commands.command("what-if")
 def what_if(
     changes: Annotated[
         list[str], typer.Argument(help="Such as UNRATE=4.9, UNRATE+=0.3 or INDPRO-=1%.")
@@ -82,7 +77,6 @@ def what_if(
         print(f"{name}: {why}")
 
 
-@commands.command()
 def report(
     as_of: AsOf = None,
     output: Annotated[

@@ -31,8 +31,6 @@ HEADLINES: dict[tuple[str, int | None], str] = {
     **{("predictive_value", t): f"Predictive value, t = {t}" for t in (1, 5, 10)},
 }
 
-commands = typer.Typer()
-
 
 def _option(panel: str, text: str, default: str | None = None) -> Any:
     return typer.Option(help=text, rich_help_panel=panel, show_default=default or False)
@@ -41,7 +39,6 @@ def _option(panel: str, text: str, default: str | None = None) -> Any:
 _RATE, _SERIES, _TOLD = "False alarms (give one)", "The series", "What the methods assume"
 
 
-@commands.command()
 def simulate(
     detectors: Annotated[
         list[str] | None,

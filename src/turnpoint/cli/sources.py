@@ -10,10 +10,7 @@ from turnpoint.cli.formats import FormatOption, OutputOption, print_remark, prin
 from turnpoint.cli.options import Folder
 from turnpoint.errors import SourceError
 
-commands = typer.Typer()
 
-
-@commands.command()
 def sources(
     folder: Folder = Path(), output_format: FormatOption = None, output: OutputOption = None
 ) -> None:
@@ -29,7 +26,6 @@ def sources(
         raise SourceError(f"{len(failed)} of {len(outcomes)} series failed: {', '.join(failed)}")
 
 
-@commands.command()
 def search(
     words: Annotated[list[str], typer.Argument(help="Words of a title, or a series id.")],
     limit: Annotated[int, typer.Option(min=1, max=1000, help="Series to show at most.")] = 20,

@@ -24,10 +24,7 @@ ROWS_AT_A_TIME = 10_000
 BINARY = ("parquet", "xlsx")
 QueryFormat = Literal[Format, "parquet", "xlsx"]
 
-commands = typer.Typer()
 
-
-@commands.command()
 def sql(
     query: Annotated[str, typer.Argument(help='Such as "FROM calls".')],
     output_format: Annotated[QueryFormat | None, FORMAT_OPTION] = None,

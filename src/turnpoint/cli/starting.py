@@ -20,10 +20,7 @@ from turnpoint.cli.options import Folder
 from turnpoint.cli.reading_options import Reading, with_reading_flags
 from turnpoint.errors import ConfigError
 
-commands = typer.Typer()
 
-
-@commands.command()
 def demo(folder: Folder = Path("demo")) -> None:
     """Replay the US monitors from 1979 on an embedded sample. Needs no network."""
     from turnpoint.cli.demo import run_demo
@@ -36,7 +33,6 @@ def demo(folder: Folder = Path("demo")) -> None:
     print("", *(textwrap.fill(line, 100) for line in lines), sep="\n")
 
 
-@commands.command()
 @with_reading_flags
 def init(
     presets: Annotated[
@@ -82,7 +78,6 @@ def init(
     print(f"Wrote {workspace.folder / 'turnpoint.toml'}. Next: turnpoint backfill")
 
 
-@commands.command()
 def series(
     output: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the sheet, as .xlsx or .csv.")
@@ -112,7 +107,6 @@ def series(
         print(f"Changed {folder / 'turnpoint.toml'}. Next: turnpoint backfill")
 
 
-@commands.command()
 def screen(
     monitor: Annotated[
         str | None, typer.Option(metavar="NAME", help="By default, the headline.")
