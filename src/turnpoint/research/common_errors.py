@@ -17,7 +17,7 @@ TEN_YEAR_MEAN = "ten-year mean"
 MONTHS_OF_QUARTER = (1, 2, 3)
 
 
-class Finding(NamedTuple):
+class ErrorFigure(NamedTuple):
     value: float
     interval: tuple[float, float]
     p_value: float = np.nan
@@ -37,13 +37,13 @@ class ErrorMeasure:
     def sample(self) -> int:
         return len(self.squares)
 
-    def of(self, monitor: str) -> Finding:
+    def of(self, monitor: str) -> ErrorFigure:
         """Its interval is taken in logarithms, or a few large errors would stretch it to zero."""
         mean = LongRunMean.of(self.squares[monitor].to_numpy())
         low, high = np.sqrt(mean.value * np.exp(np.divide(mean.interval, mean.value) - 1))
-        return Finding(float(np.sqrt(mean.value)), (low, high))
+        return ErrorFigure(float(np.sqrt(mean.value)), (low, high))
 
-    def gap(self, monitor: str, baseline: str) -> Finding:
+    def gap(self, monitor: str, baseline: str) -> ErrorFigure:
         """Diebold and Mariano's (1995) test, of a mean difference of zero between the squares.
 
         Since a − b = (a² − b²) / (a + b), that mean's interval gives one for the roots' difference.
@@ -51,7 +51,7 @@ class ErrorMeasure:
         mean = LongRunMean.of((self.squares[monitor] - self.squares[baseline]).to_numpy())
         both = self.of(monitor).value + self.of(baseline).value or 1
         low, high = mean.interval
-        return Finding(mean.value / both, (low / both, high / both), mean.p_value)
+        return ErrorFigure(mean.value / both, (low / both, high / both), mean.p_value)
 
 
 @dataclass(frozen=True)

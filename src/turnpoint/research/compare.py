@@ -17,7 +17,7 @@ from turnpoint.core.periods import month_name
 from turnpoint.detectors.base import GrowthDetector
 from turnpoint.errors import ConfigError, NotReadyError
 from turnpoint.replay.monitor import Monitor
-from turnpoint.research.common_errors import ErrorMeasure, Finding, load_common_errors
+from turnpoint.research.common_errors import ErrorFigure, ErrorMeasure, load_common_errors
 from turnpoint.research.common_record import CommonRecord, load_common_record
 from turnpoint.research.jackknife import CONFIDENCE, Jackknife
 from turnpoint.scoring.first_readings import Outcomes
@@ -215,7 +215,7 @@ def _rows(measure: _Measure | ErrorMeasure, names: Sequence[str]) -> Iterator[di
 def _difference(
     measure: _Measure | ErrorMeasure, name: str, baseline: str | None
 ) -> dict[str, object]:
-    gap: Jackknife | Finding = Finding(np.nan, (np.nan, np.nan))
+    gap: Jackknife | ErrorFigure = ErrorFigure(np.nan, (np.nan, np.nan))
     verdict = None
     if baseline:
         gap = measure.gap(name, baseline)
