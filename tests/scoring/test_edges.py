@@ -171,6 +171,7 @@ def zigzag(corners):
         ({0: 0, 20: 5, 28: 4, 35: 6, 45: 2, 70: 9}, [20, 28, 35, 45]),
         ({0: 0, 20: 5, 28: 4, 34: 6, 45: 2, 70: 9}, [34, 45]),
         ({0: 0, 20: 6, 30: 2, 37: 4, 44: 3, 70: 9}, [20, 30]),
+        ({0: 0, 20: 5, 21: 4.8, 26: 4.9, 28: 6, 40: 2, 70: 9}, [28, 40]),
     ],
     ids=[
         "a phase of five months",
@@ -183,6 +184,7 @@ def zigzag(corners):
         "a cycle of fifteen months",
         "and of fourteen",
         "of fourteen from trough to trough",
+        "the higher of two peaks in a row",
     ],
 )
 def test_bry_and_boschans_rules(corners, turns):
