@@ -292,7 +292,13 @@ def publication_lags(
     for name, guess in filled.items():
         may_be_new = is_own_day and guess.frequency == Frequency.MONTHLY
         shown[name] = month - guess.last_month - (0 if may_be_new else guess.frequency)
-    if not any(lag <= usual[name] + FRESH_MONTHS for name, lag in shown.items()):
+    # Last year's figure is the newest for a whole year, and a forecast is always new.
+    telling = [
+        name
+        for name, guess in filled.items()
+        if guess.frequency <= Frequency.QUARTERLY and guess.last_month <= month
+    ]
+    if not any(shown[name] <= usual[name] + FRESH_MONTHS for name in telling):
         edge = RaggedEdge.of(filled.values(), day)
         shown = {name: edge.least_lag(guess) for name, guess in filled.items()}
     monthly = [name for name, guess in filled.items() if guess.frequency == Frequency.MONTHLY]

@@ -112,6 +112,22 @@ def test_an_older_download_of_surveys_still_votes_beside_newer_gdp():
     assert voters([*surveys, vintage("GDP", ONE.gdp)]) == {"S1", "S2", "GDP"}
 
 
+def test_beside_known_voters_the_unexplained_only_make_up_the_number():
+    known = {"Real GDP": ONE.gdp, "Employment": ONE.employment, "Production": ONE.production}
+    others = [vintage(f"S{n}", Simulated(n).retail) for n in range(2, 7)]
+    assert len(voters([*(vintage(*each) for each in known.items()), *others])) == 5
+
+
+def test_a_yearly_figure_does_not_make_an_old_table_seem_fresh():
+    def ending(figures, last):
+        return figures.set_axis(pd.period_range(end=last, periods=len(figures), freq="M"))
+
+    production = ending(ONE.production, pd.Period(date.today(), "M") - 8)
+    yearly = ending(ONE.prices, f"{date.today().year}-01")[::-12][::-1]
+    folder = [vintage("Production", production), vintage("Population", yearly)]
+    assert written(folder)["series"]["Production"]["publication_lag"] == 2
+
+
 def test_a_lone_series_that_no_word_explains_votes_and_is_said_to_be_in_doubt():
     folder = [vintage("X", ONE.credit)]
     assert voters(folder) == {"X"}

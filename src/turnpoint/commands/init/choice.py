@@ -33,6 +33,7 @@ KIN = 0.5
 FEWEST_TO_COMPARE = 3
 LONG_ENDED = 24
 """A series that ends so many months before most of the others has no vote."""
+UNEXPLAINED_AND_NEEDLESS = "no word says what it is, and enough others vote"
 RIVALS_TO_NAME = 3
 ROUGHER_AS_A_PART = 1.5
 """A series whose moves are so many times another's is surely the narrower."""
@@ -222,9 +223,13 @@ class _Chooser:
             if guess.subject is None and name not in self.choice.left_out
         ]
         if len(self.choice.votes) >= ENOUGH_VOTERS:
-            self._leave_out(unknown, "no word says what it is, and enough others vote")
-        else:
-            self._let_vote(self._like_activity(unknown, self.choice.votes))
+            self._leave_out(unknown, UNEXPLAINED_AND_NEEDLESS)
+            return
+        known = len(self.choice.votes)
+        self._let_vote(self._like_activity(unknown, self.choice.votes))
+        if known >= FEWEST_TO_COMPARE:  # Among hundreds, many move with activity by chance.
+            self._leave_out(self.choice.votes[ENOUGH_VOTERS:], UNEXPLAINED_AND_NEEDLESS)
+            del self.choice.votes[ENOUGH_VOTERS:]
 
     def _let_vote(self, names: Sequence[str]) -> None:
         ends = [self.guesses[name].last_month for name in self.choice.votes]
