@@ -14,7 +14,7 @@ from turnpoint.pipeline.stages import Step
 MOST_FAILURES_SHOWN = 20
 
 
-class Graph:
+class TaskGraph:
     """One run's steps. They hold the open archive, so each is taken in the flow's own thread."""
 
     def __init__(self) -> None:

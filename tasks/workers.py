@@ -13,7 +13,7 @@ from turnpoint.pipeline.stages import Tasks
 from turnpoint.pipeline.workers import Mapper, ahead, process_pool
 from turnpoint.tasks import network
 from turnpoint.tasks.compute import Bundler, Compute, Opaque, Unit, task_for
-from turnpoint.tasks.graph import Graph
+from turnpoint.tasks.graph import TaskGraph
 from turnpoint.tasks.results import write_reports
 
 CONNECT_SECONDS = 30
@@ -22,7 +22,7 @@ CONNECT_SECONDS = 30
 @contextmanager
 def prefect_tasks(workers: int = 1, dask: str | None = None) -> Iterator[Tasks]:
     with _mapper(workers, dask) as mapper:
-        yield Tasks(network.fetch, mapper, write_reports, network.send, Graph().take)
+        yield Tasks(network.fetch, mapper, write_reports, network.send, TaskGraph().take)
 
 
 @contextmanager

@@ -190,11 +190,11 @@ class Workspace:
         """Try each configured source once, and store nothing. A row for each series."""
         import pandas as pd
 
-        from turnpoint.commands.try_sources import Outcome, try_sources
+        from turnpoint.commands.try_sources import SourceOutcome, try_sources
         from turnpoint.tasks.publishers import fetch
 
         outcomes = list(try_sources(self.folder, load_config(self.folder), fetch))
-        return pd.DataFrame(outcomes, columns=Outcome._fields, dtype=object)
+        return pd.DataFrame(outcomes, columns=SourceOutcome._fields, dtype=object)
 
     def sql(self, query: str, parameters: Sequence[object] = ()) -> pd.DataFrame:
         """A read-only query, with `parameters` for its question marks."""

@@ -15,7 +15,7 @@ from turnpoint.sources.fetch import Failure, Fetched, Notice, Request
 from turnpoint.sources.origin import SourceSettings
 
 
-class Outcome(NamedTuple):
+class SourceOutcome(NamedTuple):
     source: str
     series_id: str
     state: Literal["ok", "absent", "failed"]
@@ -25,7 +25,7 @@ class Outcome(NamedTuple):
     detail: str | None
 
 
-def try_sources(folder: Path, config: Config, from_source: Fetch) -> Iterator[Outcome]:
+def try_sources(folder: Path, config: Config, from_source: Fetch) -> Iterator[SourceOutcome]:
     sources = dict.fromkeys(series.source for series in config.series.values() if series.source)
     if not sources:
         raise ConfigError("no series has a `source`, so there is nothing to try")
@@ -44,14 +44,16 @@ def try_sources(folder: Path, config: Config, from_source: Fetch) -> Iterator[Ou
             yield _outcome(source, name, [each for each in fetched if each.series_id == name])
 
 
-def _outcome(source: str, series_id: str, fetched: list[Fetched]) -> Outcome:
+def _outcome(source: str, series_id: str, fetched: list[Fetched]) -> SourceOutcome:
     vintages = [each for each in fetched if isinstance(each, Vintage) and len(each.months)]
     causes = [each.cause for each in fetched if isinstance(each, Failure)]
     notices = [each.text for each in fetched if isinstance(each, Notice)]
     detail = "; ".join(causes + [text.removeprefix(f"{series_id}: ") for text in notices]) or None
     if not vintages:
         state: Literal["absent", "failed"] = "failed" if causes else "absent"
-        return Outcome(source, series_id, state, None, None, detail or "nothing there yet")
+        return SourceOutcome(source, series_id, state, None, None, detail or "nothing there yet")
     newest = max(reversed(vintages), key=lambda vintage: vintage.day or date.max)
     period = first_day(newest.months[-1])
-    return Outcome(source, series_id, "failed" if causes else "ok", newest.day, period, detail)
+    return SourceOutcome(
+        source, series_id, "failed" if causes else "ok", newest.day, period, detail
+    )

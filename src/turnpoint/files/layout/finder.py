@@ -17,7 +17,7 @@ from turnpoint.files.layout.assembly import Guidance, other_period_columns, tabl
 from turnpoint.files.layout.axis import TITLE_ROWS, WINDOW, PeriodAxis
 from turnpoint.files.layout.columns import find_columns, key_columns
 from turnpoint.files.layout.joining import counted_unit
-from turnpoint.files.layout.reshaping import Section, by_month, sections, with_parted_titles
+from turnpoint.files.layout.reshaping import StackedTable, by_month, sections, with_parted_titles
 from turnpoint.files.layout.search import axis_in, find_axis, period_titles
 from turnpoint.files.layout.table import NoTableError, PeriodTable
 from turnpoint.files.options import ReadOptions
@@ -43,7 +43,7 @@ def find_tables(
         if not is_selective:
             limits.check_series(grid.name, grid.width)
         # The user's key columns are now rows, and tables one under another stand side by side.
-        of_page, parts = Guidance(id_rows=keys, is_given=is_given), [Section("", grid, axis)]
+        of_page, parts = Guidance(id_rows=keys, is_given=is_given), [StackedTable("", grid, axis)]
     else:
         of_page = Guidance(header_row or 0, keys, is_given=is_given, may_be_bare=not is_given)
         parts = list(sections(grid, axis))

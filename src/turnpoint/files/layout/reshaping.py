@@ -27,7 +27,7 @@ OTHER_TITLES = 2
 """Beside the months of a short table, as of a year under way, stand the year's and one more."""
 
 
-class Section(NamedTuple):
+class StackedTable(NamedTuple):
     """One of the tables that stand one under another, as a page of its own."""
 
     heading: str
@@ -43,16 +43,16 @@ class Break(NamedTuple):
     first: int
 
 
-def sections(grid: Grid, axis: PeriodAxis) -> Iterator[Section]:
+def sections(grid: Grid, axis: PeriodAxis) -> Iterator[StackedTable]:
     """One begins under a new header, or where the periods start again under a heading."""
     others = [column for column in range(grid.width) if column not in axis.columns]
     breaks = list(_breaks(grid, axis, others))
     if not breaks:
-        yield Section("", grid, axis)
+        yield StackedTable("", grid, axis)
         return
     ends = [*(gap[0] for gap, _ in breaks), grid.height]
     first_header = np.arange(axis.first)
-    yield Section(_heading(grid, first_header.tolist()), grid.part(np.arange(ends[0])), axis)
+    yield StackedTable(_heading(grid, first_header.tolist()), grid.part(np.arange(ends[0])), axis)
     width = max(grid.filled[others, axis.first].sum(), 1)
     for (gap, first), end in zip(breaks, ends[1:], strict=True):
         header, title_row = first_header, axis.title_row
@@ -62,7 +62,7 @@ def sections(grid: Grid, axis: PeriodAxis) -> Iterator[Section]:
             title_row = _repeated_title(grid, axis, header)
         part = grid.part(np.concatenate([header, np.arange(first, end)]))
         own = replace(axis, first=len(header), title_row=title_row)
-        yield Section(_heading(grid, gap.tolist()), part, own)
+        yield StackedTable(_heading(grid, gap.tolist()), part, own)
 
 
 def _repeated_title(grid: Grid, axis: PeriodAxis, header: IntArray) -> int | None:
