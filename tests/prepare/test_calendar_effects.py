@@ -180,13 +180,20 @@ def test_the_regression_is_that_of_statsmodels():
     theirs = sm.RLM(changes, design, sm.robust.norms.HuberT()).fit()
     assert term.effect == pytest.approx(theirs.params[-1], rel=1e-4)
 
-    residuals = dummies.huber(design, changes)[1]
-    unexplained = sm.OLS(carnival, seasons).fit().resid
+
+@pytest.mark.parametrize("x_swells_the_noise", [False, True])
+def test_the_standard_error_is_the_larger_of_statsmodels_and_the_sandwich(x_swells_the_noise):
+    other, x, noise = np.random.default_rng(0).normal(size=(3, 200))
+    y = noise * (1 + x**2 if x_swells_the_noise else 1 / (1 + x**2))
+    design = np.column_stack([other, x])
+    theirs = sm.RLM(y, design, sm.robust.norms.HuberT()).fit()
+    unexplained = sm.OLS(x, other).fit().resid
     psi = theirs.model.M.psi(theirs.sresid) * theirs.scale
     slope = unexplained**2 @ theirs.model.M.psi_deriv(theirs.sresid)
     sandwich = np.sqrt(unexplained**2 @ psi**2) / slope
-    ours = standard_error(unexplained, residuals, design, lags=0)
-    assert ours == pytest.approx(max(theirs.bse[-1], sandwich), rel=1e-3)
+    ours = standard_error(unexplained, dummies.huber(design, y)[1], design, lags=0)
+    assert ours == pytest.approx(sandwich if x_swells_the_noise else theirs.bse[-1], rel=1e-3)
+    assert (sandwich > theirs.bse[-1]) == x_swells_the_noise
 
 
 @pytest.fixture
@@ -238,15 +245,18 @@ def test_no_vintage_shows_a_later_figure_or_a_holiday_declared_later(declare):
 def test_a_run_records_what_was_taken_out_and_a_new_calendar_starts_an_edition(tmp_path):
     config = """series.X = { seasonal = "auto" }
         series.CALM = { formula = "2 * TREND", calendar = "BR" }
+        series.UNREAD.calendar = "BR"
         monitors.m = { detector = "cusum", inputs = ["X"] }"""
     stored = workspace(tmp_path, config)
     table = pd.DataFrame({"X": TREND * PLANTED["MA"][0], "TREND": TREND})
+    table["UNREAD"] = TREND * PLANTED["BR"][0]
     stored.import_files(table.set_index(MONTHS.astype("datetime64[M]")), vintage="2019-07-31")
     assert update(stored).failures == []
     workspace(tmp_path, config.replace('"auto"', '"auto", calendar = "MA"'))
     assert update(stored).failures == []
     assert rows(stored, "SELECT DISTINCT series_id, method, note FROM prepared ORDER BY ALL") == [
         ("CALM", "formula", None),
+        ("UNREAD", "calendar", "adjusted by the calendar of BR for Carnival"),
         ("X", "calendar", "adjusted by the calendar of MA for the 30 days before Eid al-Fitr"),
     ]
     assert rows(stored, "SELECT reason FROM editions WHERE is_current") == [

@@ -1,4 +1,4 @@
-"""Stores what is made of each vintage: its seasonal adjustment, formulas, and survey codes."""
+"""Stores what is made of each vintage: its adjustment, formulas, and survey codes."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
@@ -83,7 +83,8 @@ def _spans_needed(run: Run, spans: Mapping[str, Span], start: date | None) -> di
 
     # A series that no monitor reads is prepared for SQL, if the configuration asks for that.
     for name, series in config.series.items():
-        if name in read or not (series.formula or series.seasonal not in (None, "auto")):
+        is_asked_for = series.formula or (series.is_adjusted and series.seasonal != "auto")
+        if name in read or not is_asked_for:
             continue
         stage = "formula" if series.formula else "adjusted"
         stored = PreparedSeries(run.database, name, stage).digests()
