@@ -67,7 +67,7 @@ def huber(design: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
     """
     weights = np.ones(len(y))
     for _ in range(REWEIGHTINGS):
-        estimates = np.linalg.lstsq(design * weights[:, None], y * weights)[0]
+        estimates: FloatArray = np.linalg.lstsq(design * weights[:, None], y * weights)[0]
         residuals = y - design @ estimates
         bound = huber_bound(residuals)
         if bound <= 1e-9 * np.abs(y).max():
