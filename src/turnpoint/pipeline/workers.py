@@ -1,6 +1,7 @@
 """How the stages hand out work without knowing who does it."""
 
 import os
+import pickle
 import sys
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator
@@ -76,9 +77,14 @@ def _map_on_pool(
     pool: Executor, workers: int, function: Callable[[WorkT], ResultT], work: Iterable[WorkT], /
 ) -> Iterator[ResultT | Exception]:
     def submit(item: WorkT) -> Callable[[], ResultT]:
-        return pool.submit(on_one_thread, function, item).result
+        # The pool would copy it later, in a thread, while this one fills the caches that it holds.
+        return pool.submit(_on_copy, function, pickle.dumps(item)).result
 
     return ahead(submit, work, workers)
+
+
+def _on_copy(function: Callable[[WorkT], ResultT], pickled: bytes) -> ResultT:
+    return on_one_thread(function, pickle.loads(pickled))
 
 
 def chunks(items: list[WorkT], size: int) -> list[list[WorkT]]:
