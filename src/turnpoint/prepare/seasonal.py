@@ -2,6 +2,7 @@
 
 from calendar import month_name as calendar_name
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -112,10 +113,17 @@ def _long_enough(months: IntArray, frequency: Frequency) -> bool:
 
 def _by_dummies(months: IntArray, values: FloatArray, span: BoolArray, rows: BoolArray) -> Adjusted:
     """`rows` adjusted by the dummies of `span`."""
-    in_logs = is_multiplicative(months[span], values[span])
-    dummies = monthly_effects(months[span], np.log(values[span]) if in_logs else values[span])
+    dummies, in_logs = _dummies_of(tuple(months[span].tolist()), tuple(values[span].tolist()))
     adjusted = without(dummies[months[rows] % 12], values[rows], in_logs)
     return Adjusted(adjusted, "dummies", _stand_ins(months[rows], months[span]))
+
+
+@lru_cache(maxsize=128)
+def _dummies_of(periods: tuple[int, ...], figures: tuple[float, ...]) -> tuple[FloatArray, bool]:
+    """And whether they are of logs. Successive vintages share most spans, so they are cached."""
+    months, values = np.array(periods), np.array(figures)
+    in_logs = is_multiplicative(months, values)
+    return monthly_effects(months, np.log(values) if in_logs else values), in_logs
 
 
 def _by_earlier_dummies(months: IntArray, values: FloatArray) -> Adjusted:
