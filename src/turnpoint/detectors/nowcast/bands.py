@@ -31,7 +31,7 @@ class Bands:
         nearer, further = HORIZONS.searchsorted([3, 6])
         ranks = np.array([errors[:-1, nearer], errors[1:, further]]).argsort().argsort()
         # Knowing less never narrows a band.
-        return cls(np.maximum.accumulate(widths), np.corrcoef(ranks)[0, 1].clip(0))
+        return cls(np.maximum.accumulate(widths), np.asarray(np.corrcoef(ranks))[0, 1].clip(0))
 
     def half_widths(self, horizons: FloatArray, off_trend: FloatArray) -> FloatArray:
         """`off_trend` has the last published quarter, and then one for each of `horizons`."""

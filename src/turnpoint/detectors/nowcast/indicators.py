@@ -220,4 +220,5 @@ def _identified(panel: Panel, gdp: int) -> Indicators:
             roles[column] = Role.TOO_SELDOM
         elif frequency == Frequency.QUARTERLY:
             steps[column] = QUARTER
-    return Indicators(kinds, roles, steps, *np.zeros((2, count)), np.zeros((count, LAGS)))
+    not_yet = np.zeros(count)
+    return Indicators(kinds, roles, steps, not_yet, not_yet, np.zeros((count, LAGS)))

@@ -90,7 +90,7 @@ class Nowcast(GrowthDetector):
         values = without_excluded(levels, panel)
         growth = published_growth(panel, levels, gdp)
         # A quarter that is excluded in part spoils its own growth, and the next one's.
-        is_lost = np.isnan(values[:, gdp].reshape(-1, QUARTER)[: len(growth)]).any(axis=1)
+        is_lost = np.isnan(values[:, gdp].reshape(-1, QUARTER)[: len(growth)].sum(axis=1))
         growth[is_lost | np.append(True, is_lost[:-1])] = np.nan
         sample = Quarters.of(values, growth, indicators, gdp)
         self._check_history(len(sample.rows))
@@ -102,7 +102,7 @@ class Nowcast(GrowthDetector):
 
     def _gdp_with_history(self, panel: Panel) -> int:
         gdp = self.gdp_column(panel.names)
-        self._check_history(np.count_nonzero(~np.isnan(panel.values[:, gdp])) - 1)
+        self._check_history(int(np.isfinite(panel.values[:, gdp]).sum()) - 1)
         return gdp
 
     def _check_history(self, quarters: int) -> None:
