@@ -57,7 +57,7 @@ def test_a_statistical_offices_folder_gives_activity_a_vote_and_markets_a_lead()
     )
     document = written(folder)
     headline, series = document["monitors"]["consensus"], document["series"]
-    assert set(headline["inputs"]) == {"A2", "A4", "A5", "A7_real"}
+    assert set(headline["inputs"]) == {"A2", "A4", "A5_level", "A7_real"}
     assert set(headline["leading"]) == {"A9", "A12", "TERM_SPREAD"}
     assert series["TERM_SPREAD"]["formula"] == "A10 - A9"
     assert series["A7_real"]["formula"] == "100 * A7 / A6"
@@ -211,6 +211,24 @@ def test_a_term_spread_is_put_in_percentage_points(markets, formula):
     document = written([vintage(*entry) for entry in ({"GDP": ONE.gdp} | markets).items()])
     spread = document["monitors"]["consensus"]["leading"][-1]
     assert document["series"][spread]["formula"] == formula
+
+
+@pytest.mark.parametrize(
+    ("american", "spread"),
+    [
+        ({"US 10-year yield": ONE.long_rate, "US 3-month bill": ONE.short_rate}, "USA.TERM_SPREAD"),
+        ({"US term spread": ONE.long_rate - ONE.short_rate}, "US term spread"),
+    ],
+)
+def test_the_us_term_spread_leads_another_economy(american, spread):
+    folder = [vintage(*entry) for entry in ({"GDP": ONE.gdp} | american).items()]
+    config = parse_config(tomllib.loads(configuration_text(Proposal(folder, economy="Chile"))))
+    headline = config.monitors["consensus"]
+    assert headline.series == ("GDP", spread)
+    parts = config.stored_ingredients([spread])
+    assert {name: config.series[name].publication_lag for name in parts} == dict.fromkeys(
+        american, 0
+    )
 
 
 def test_freds_ids_for_other_countries_are_spelt_out():

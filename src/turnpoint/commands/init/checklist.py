@@ -75,8 +75,8 @@ def _rows(proposal: Proposal, economy: ProposedEconomy) -> Iterator[tuple[str, .
             taken_for = _taken_for(series.guess) + ", deflated" * (name in choice.deflators)
             lag = "vintages" if series.lag is None else str(series.lag)
             yield use, _short(name), _short(title), taken_for, lag
-    if choice.long_and_short:
-        yield "leads", economy.leading[-1], "", "a term spread", ""
+    for name in economy.leading[len(choice.leads) :]:
+        yield "leads", _short(name), "", "a term spread", ""
 
 
 def _taken_for(guess: Guess) -> str:

@@ -64,7 +64,8 @@ def _monitors(economy: ProposedEconomy) -> Iterator[tuple[str, dict[str, Any]]]:
         rule = {"detector": "two_quarters", "inputs": [economy.output_level]}
         yield "two_quarters", {"title": "Two falls of GDP"} | rule
         nowcast = {"detector": "nowcast", "gdp": economy.output_level}
-        yield "nowcast", {"title": "Growth of GDP"} | nowcast | {"inputs": economy.nowcast_inputs}
+        inputs = list(dict.fromkeys([economy.output_level, *economy.inputs]))
+        yield "nowcast", {"title": "Growth of GDP"} | nowcast | {"inputs": inputs}
 
 
 def _table(section: str, name: str, keys: Mapping[str, Any]) -> str:

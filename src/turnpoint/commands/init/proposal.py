@@ -38,7 +38,7 @@ from turnpoint.prepare.guessing import (
     publication_lags,
 )
 from turnpoint.prepare.working_days import country_code
-from turnpoint.presets.catalogue import committee_of
+from turnpoint.presets.catalogue import BELLWETHER, committee_of
 from turnpoint.sheet.codebook import described_by
 from turnpoint.sheet.contents import Cells
 from turnpoint.sheet.series_doubts import out_of_step, own_doubts, too_wild
@@ -89,19 +89,12 @@ class ProposedEconomy:
     """The stored series that best measures all activity."""
     output_level: str | None = None
     """Its level, from which turns can be dated."""
-    output_as_voter: str | None = None
     has_quarterly_gdp: bool = False
     watches_slowdowns: bool = False
 
     @property
     def name(self) -> str | None:
         return economy_name(self.code)
-
-    @property
-    def nowcast_inputs(self) -> list[str | None]:
-        """GDP enters once, as a level, though it may vote as a growth rate."""
-        gdp = (self.output_level, self.output_as_voter)
-        return [self.output_level, *(name for name in self.inputs if name not in gdp)]
 
     @property
     def committee(self) -> str | None:
@@ -126,6 +119,8 @@ class Proposal:
             code: choose({n: g for n, g in guesses.items() if self.stored[n].economy == code})
             for code in dict.fromkeys(series.economy for series in self.stored.values())
         }
+        leads = self.choices.get(BELLWETHER, Choice()).leads
+        self._published_bellwether_spread = [n for n in leads if guesses[n].measures("spread")]
         self._leave_out_foreign_indicators(guesses)
         if not any(choice.votes for choice in self.choices.values()):
             self._let_the_unexplained_vote()
@@ -213,13 +208,25 @@ class Proposal:
         economy.inputs = [self._readable(name) for name in choice.votes]
         economy.leading = [self._readable(name) for name in choice.leads]
         if choice.long_and_short:
-            long, short = map(self._term, choice.long_and_short)
             prefix = f"{economy.code}." if len(self.economies) > 1 and economy.code else ""
-            formula = f"{long} - {short}"
-            if self.stored[choice.long_and_short[0]].guess.is_rate_as_a_fraction:
-                formula = f"100 * ({formula})"
-            spread = DerivedSeries("Term spread", formula, "spread")
-            economy.leading.append(self._add(f"{prefix}TERM_SPREAD", spread))
+            economy.leading.append(self._term_spread(choice.long_and_short, prefix))
+        if economy.code != BELLWETHER:
+            economy.leading += self._bellwether_spread()
+
+    def _bellwether_spread(self) -> list[str]:
+        """The US term spread leads every economy, if the table has it or its two rates."""
+        choice = self.choices.get(BELLWETHER, Choice())
+        if choice.long_and_short:
+            return [self._term_spread(choice.long_and_short, f"{BELLWETHER}.")]
+        return [self._readable(name) for name in self._published_bellwether_spread]
+
+    def _term_spread(self, rates: tuple[str, str], prefix: str) -> str:
+        long, short = map(self._term, rates)
+        formula = f"{long} - {short}"
+        if self.stored[rates[0]].guess.is_rate_as_a_fraction:
+            formula = f"100 * ({formula})"
+        title = "Term spread, United States" if prefix == f"{BELLWETHER}." else "Term spread"
+        return self._add(f"{prefix}TERM_SPREAD", DerivedSeries(title, formula, "spread"))
 
     def _find_output(self, economy: ProposedEconomy) -> None:
         choice = economy.choice
@@ -231,7 +238,6 @@ class Proposal:
             if months < FEWEST_MONTHS_TO_DATE or not (is_level or guess.implies_a_level):
                 continue
             economy.output, economy.output_level = name, self._level_of(name)
-            economy.output_as_voter = self.read_as.get(name, name)
             is_quarterly = guess.frequency == Frequency.QUARTERLY
             economy.has_quarterly_gdp = guess.measures("gdp") and is_quarterly
             # A second headline for each of many economies would double a run that is long already.
@@ -287,11 +293,13 @@ class Proposal:
     def _readable(self, name: str) -> str:
         """The id under which a monitor can read a stored series: its own, or a formula's."""
         guess, title = self.stored[name].guess, self.stored[name].title or name
+        is_gdp = guess.measures("gdp") and guess.frequency == Frequency.QUARTERLY
         if index := self.choice_for(name).deflators.get(name):
             formula = f"100 * {self._term(name)} / {self._term(index)}"
             suffix, derived = "real", DerivedSeries(f"{title}, deflated", formula, "level")
-        elif guess.implies_a_level and guess.behaviour.form == "yearly growth":
-            # A yearly rate shows a turn half a year after the level does.
+        elif guess.implies_a_level and (guess.behaviour.form == "yearly growth" or is_gdp):
+            # A yearly rate shows a turn half a year after the level does. And the headline takes
+            # account of a deep fall of GDP only in a level.
             suffix, derived = "level", self._implied_level(name)
         elif guess.is_index_of_growth:
             suffix, derived = "growth", DerivedSeries(title, self._percent(name), "growth")
