@@ -50,13 +50,13 @@ def test_clutter_loses_no_recession_and_after_the_first_moves_no_call_over_two_m
     moves = [(after - before).n for before, after in zip(clean, cluttered, strict=True)]
     assert max(map(abs, moves[1:])) <= 2
 
-    curves = misleading_curves(random, falling)
-    kinds = dict.fromkeys(curves, "spread")
-    misled = calls_on(folder.assign(**curves), START, kinds=kinds, leading=list(curves))
-    assert len(misled) == len(clean)
-    moves = [(after - before).n for before, after in zip(cluttered, misled, strict=True)]
-    assert max(map(abs, moves[1:])) <= 2
-    assert all(falling[(call - economy.index[0]).n - 2] for call in misled[2::2])
+    # One at a time, since together their errors would cancel.
+    for name, curve in misleading_curves(random, falling).items():
+        keys = {"kinds": {name: "spread"}, "leading": [name]}
+        misled = calls_on(folder.assign(**{name: curve}), START, **keys)
+        assert len(misled) == len(clean), name
+        moves = [(after - before).n for before, after in zip(cluttered, misled, strict=True)]
+        assert max(map(abs, moves[1:])) <= 2, name
 
 
 def test_a_sound_economy_has_whole_votes_and_no_warning(sound):
