@@ -7,7 +7,6 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 from turnpoint.core.chronology import Chronology
-from turnpoint.core.growth import QUARTER
 from turnpoint.core.panel import SeriesKind
 from turnpoint.core.reading import Reading, Stance
 from turnpoint.errors import NotReadyError
@@ -17,7 +16,7 @@ from turnpoint.replay.reference import DatedSeries
 from turnpoint.report.dossier import Dossier, Economy, MonitorHistory
 from turnpoint.report.latest_figures import LatestFigure, latest_figure
 from turnpoint.report.moves import Moves, months_before
-from turnpoint.report.nowcast_history import GrowthView
+from turnpoint.report.nowcast_history import GrowthView, annual_rate
 from turnpoint.report.release_calendar import Due, release_calendar
 from turnpoint.report.timeline import Timeline
 from turnpoint.report.trust import Judged, TrackRecord
@@ -162,9 +161,7 @@ class BriefOnDay:
 
     def rate(self, growth: float) -> float:
         """A quarter's growth as the desk tells it."""
-        if not self.dossier.config.report.annualise:
-            return growth
-        return 100 * ((1 + growth / 100) ** (12 // QUARTER) - 1)
+        return annual_rate(growth) if self.dossier.config.report.annualise else growth
 
     def points_per_point(self, before: float, after: float) -> float:
         """What puts the parts of a change in a quarter's growth into the units of `rate`."""
@@ -187,8 +184,14 @@ class BriefOnDay:
         """A monitor of the economy, by default the headline, against the turns known by now."""
         if not self.is_rewound:
             return self.brief.judged(place, self.economy.histories[place].chronology)
-        turns = self.brief.turns(place).on(self.day)
-        return self.brief.judged(place, turns.known_on(self.day) if turns else None)
+        if place not in self._judged:
+            turns = self.brief.turns(place).on(self.day)
+            self._judged[place] = self.brief.judged(place, turns and turns.known_on(self.day))
+        return self._judged[place]
+
+    @cached_property
+    def _judged(self) -> dict[int, Judged]:
+        return {}
 
     @cached_property
     def record(self) -> TrackRecord | None:

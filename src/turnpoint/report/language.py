@@ -31,6 +31,7 @@ class Language:
         self._subjects: Mapping[str, str] = catalogue.pop("subjects", {})
         self.sentences = dict(_flattened(catalogue))
         self._digits = lru_cache(REMEMBERED)(self._in_digits)
+        self._percents = lru_cache(REMEMBERED)(self._in_percent)
         self._dates = lru_cache(REMEMBERED)(self._in_pattern)
 
     @staticmethod
@@ -70,7 +71,7 @@ class Language:
         return f"+{text}" if signed and rounded(value, digits) > 0 else text
 
     def percent(self, value: float, digits: int = 1, *, signed: bool = False) -> str:
-        return self.say("formats.percent", number=self.number(value, digits, signed=signed))
+        return self._percents(value, digits, signed)
 
     def chance(self, probability: float) -> str:
         """No model is sure enough for 0% or 100%."""
@@ -111,6 +112,9 @@ class Language:
         decimals = "0" * len(text.partition(".")[2])
         pattern = f"#,##0.{decimals}" if decimals else "#,##0"
         return format_decimal(Decimal(text), pattern, self.locale).replace("-", "−")
+
+    def _in_percent(self, value: float, digits: int, signed: bool) -> str:
+        return self.say("formats.percent", number=self.number(value, digits, signed=signed))
 
     def _in_pattern(self, day: date, name: str) -> str:
         return format_date(day, self.say(f"formats.{name}"), self.locale)

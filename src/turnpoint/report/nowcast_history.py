@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from statistics import fmean
 from typing import Any, NamedTuple, TypeVar
 
@@ -109,6 +109,7 @@ class NowcastHistory:
         self.releases = Timeline(
             (view.day for view in views if view.has_news or view is views[0]), lambda day: day
         )
+        self._records = cache(self._record_of)
         self._news = Backlog(self._load_news)
         self._quarters = Backlog(partial(self._load_rates, QUARTER))
         self._months = Backlog(partial(self._load_rates, 1))
@@ -155,14 +156,15 @@ class NowcastHistory:
         """The quarter, the input (None for the trend) and its points of growth."""
         return briefing.load_growth_parts(self._database, self.monitor.name, view.day)
 
-    def record(self, view: GrowthView, rate: Callable[[float], float]) -> GrowthRecord | None:
-        """At the same stage of a quarter, against first releases. `rate` converts each growth."""
+    def record(self, view: GrowthView, annualise: bool) -> GrowthRecord | None:
+        """At the same stage of a quarter, against first releases."""
         stage = min(month_of(view.day) - view.present.period + 1, QUARTER)
-        known = [
-            each
-            for each in self._outcomes
-            if each.month_of_quarter == stage and each.known_from <= view.day
-        ]
+        count = bisect_right(self._outcomes, view.day, key=lambda outcome: outcome.known_from)
+        return self._records(stage, count, annualise)
+
+    def _record_of(self, stage: int, count: int, annualise: bool) -> GrowthRecord | None:
+        known = [each for each in self._outcomes[:count] if each.month_of_quarter == stage]
+        rate: Callable[[float], float] = annual_rate if annualise else float
         scored = [each for each in known if first_day(each.period).year not in PANDEMIC_YEARS]
         if len(scored) < FEWEST_QUARTERS:
             return None
@@ -200,6 +202,10 @@ class NowcastHistory:
             _by_day(surprises, _expectation),
             _by_day(expected, _expectation),
         )
+
+
+def annual_rate(growth: float) -> float:
+    return 100 * ((1 + growth / 100) ** (12 // QUARTER) - 1)
 
 
 def _expectation(series_id: str, period: int, frequency: str, *figures: Any) -> Expectation:

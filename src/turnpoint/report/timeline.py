@@ -44,8 +44,9 @@ class ChangeLog:
     def __init__(self, days: Any, months: IntArray, *columns: FloatArray) -> None:
         """The rows are in order of day."""
         self._days, self._columns = days.astype("datetime64[D]"), np.array(columns)
-        self._months, self._places = np.unique(months, return_inverse=True)
-        self._path = np.full((len(columns), len(self._months)), np.nan)
+        distinct, self._places = np.unique(months, return_inverse=True)
+        self._place_of = {month: place for place, month in enumerate(distinct.tolist())}
+        self._path = np.full((len(columns), len(distinct) + 1), np.nan)
         self._rows_applied = 0
 
     def on(self, day: date, months: IntArray) -> FloatArray:
@@ -53,15 +54,13 @@ class ChangeLog:
         rows = int(self._days.searchsorted(np.datetime64(day), "right"))
         if rows < self._rows_applied:
             self._path[:], self._rows_applied = np.nan, 0
-        new = slice(self._rows_applied, rows)
-        places, newest = np.unique(self._places[new][::-1], return_index=True)
-        self._path[:, places] = self._columns[:, new][:, ::-1][:, newest]
-        self._rows_applied = rows
-
-        found = np.full((len(self._path), len(months)), np.nan)
-        is_known = np.isin(months, self._months)
-        found[:, is_known] = self._path[:, self._months.searchsorted(months[is_known])]
-        return found
+        if rows > self._rows_applied:
+            new = slice(self._rows_applied, rows)
+            places, newest = np.unique(self._places[new][::-1], return_index=True)
+            self._path[:, places] = self._columns[:, new][:, ::-1][:, newest]
+            self._rows_applied = rows
+        # The last column is never filled, and stands for any month that the path lacks.
+        return self._path[:, [self._place_of.get(month, -1) for month in months.tolist()]]
 
 
 class Backlog(Generic[ValueT]):

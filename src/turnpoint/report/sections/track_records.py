@@ -36,7 +36,7 @@ def trust(on: BriefOnDay, language: Language) -> Section | None:
 def _growth_record(on: BriefOnDay, language: Language) -> Iterator[str]:
     if on.view is None or on.economy.nowcast is None:
         return
-    record = on.economy.nowcast.record(on.view, on.rate)
+    record = on.economy.nowcast.record(on.view, on.dossier.config.report.annualise)
     if record is None:
         yield language.say("trust.young_nowcast")
         return
