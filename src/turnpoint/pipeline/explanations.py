@@ -151,7 +151,7 @@ def tell_why(
     loader: Loader,
     day: date,
 ) -> str | None:
-    """In the brief's words, which set each input's figure of `day` beside what is normal."""
+    """It sets each input's figure of `day` beside what is normal."""
     figures = {}
     for part in summed(parts)[:MOST_PARTS]:
         if part.series_id is None or part.series_id not in loader.series:

@@ -1,4 +1,4 @@
-"""Whatever the report says is kept with the days on which it may change, so that it rewinds."""
+"""What the report knows is kept with the days on which it may change, so that it rewinds."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping

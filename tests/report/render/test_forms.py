@@ -56,6 +56,7 @@ def test_a_form_has_each_sentence_and_each_row_of_the_document(growland, tmp_pat
     assert [words for words in expected if squeezed(words) not in text] == []
 
 
+@pytest.mark.slow
 def test_the_first_page_is_one_sheet_and_the_chart_pack_follows(growland, tmp_path):
     first, second, *_ = PdfReader(growland.report(as_of=DAY, output=tmp_path / "x.pdf")).pages
     assert "Germany is in recession" in first.extract_text()
@@ -63,6 +64,7 @@ def test_the_first_page_is_one_sheet_and_the_chart_pack_follows(growland, tmp_pa
     assert "Growth by block" in second.extract_text()
 
 
+@pytest.mark.slow
 def test_word_has_real_headings_tables_and_pictures(growland, tmp_path):
     document = document_of(growland, DAY)
     word = docx.Document(growland.report(as_of=DAY, output=tmp_path / "brief.docx"))
@@ -77,6 +79,7 @@ def test_word_has_real_headings_tables_and_pictures(growland, tmp_path):
     assert len(word.inline_shapes) == len(list(document.graphs())) + heat_rows
 
 
+@pytest.mark.slow
 def test_the_workbook_has_each_graphs_points(growland, tmp_path):
     path = growland.report(as_of=DAY, output=tmp_path / "brief.xlsx")
     points = pd.read_excel(path, "Graphs", engine="calamine")
@@ -87,6 +90,7 @@ def test_the_workbook_has_each_graphs_points(growland, tmp_path):
     assert list(bands.value) == pytest.approx(list(stored.high), abs=1e-3)
 
 
+@pytest.mark.slow
 def test_a_slide_has_the_heading_and_the_first_pages_graphs(growland, tmp_path):
     document = document_of(growland, DAY)
     svg = growland.report(as_of=DAY, output=tmp_path / "slide.svg").read_text("utf-8")

@@ -47,7 +47,7 @@ def page_from_nothing(stored, day=DAY):
     return page(stored, day)
 
 
-@pytest.mark.parametrize("ending", ["html", "json", "pdf"])
+@pytest.mark.parametrize("ending", ["html", "json", pytest.param("pdf", marks=pytest.mark.slow)])
 def test_a_past_report_is_the_same_from_an_archive_that_ends_on_its_day(
     growland, ended, tmp_path, ending
 ):
@@ -110,6 +110,7 @@ def test_a_new_month_writes_only_its_own_year_again(ended, tmp_path, years_writt
     assert kept == page_from_nothing(stored, "2009-02-28")
 
 
+@pytest.mark.slow
 def test_a_damaged_year_is_written_again(ended, tmp_path, years_written):
     stored = clone(ended, tmp_path / "w")
     [path] = (stored.folder / ".turnpoint" / "pages").glob("2007-*")
@@ -133,6 +134,7 @@ def test_a_correction_of_the_past_reaches_the_pages_from_its_year_on(
 @pytest.mark.parametrize(
     "edit", [('"Payrolls"', '"Jobs"'), ("[series]", "report.annualise = true\n[series]")]
 )
+@pytest.mark.slow
 def test_a_setting_reaches_every_year(ended, tmp_path, years_written, edit):
     stored = workspace(clone(ended, tmp_path / "w").folder, GROWLAND.replace(*edit))
     page(stored)

@@ -206,6 +206,14 @@ def test_depth_is_monthly_gdps_and_is_told_only_in_or_soon_after_a_recession(gro
         assert brief.rewound(date(2007, 6, 30)).downturn is None
 
 
+def test_breadth_is_a_count_over_six_months(growland):
+    query = "SELECT max(as_of) FROM breadth WHERE share_falling * inputs_compared = 2"
+    [(day,)] = rows(growland, query)
+    with brief_of(growland) as brief:
+        passages = standing.risk(brief.rewound(day), ENGLISH).elements
+    assert "Over six months, 2 of the 3 indicators have worsened." in [p.text for p in passages]
+
+
 def test_the_nowcasts_record_is_the_scorecards_on_that_day(growland):
     query = """SELECT error, ten_year_mean_error, 100 * coverage FROM scorecard_nowcasts_as_of(?)
         WHERE against = 'first' AND sample = 'all' AND month_of_quarter = 2"""
@@ -225,9 +233,8 @@ def test_the_sections_are_those_asked_for_in_their_order_and_language(growland, 
         ["risk", "growth"],
         ["heat_map"],
     ]
-    assert "Alemanha: a economia está em recessão" in stored.report(
-        as_of="2009-01-05", output=tmp_path / "x.svg"
-    ).read_text("utf-8")
+    page = stored.report(as_of="2007-02-01").read_text("utf-8")
+    assert "<h1>Alemanha: a economia está em expansão" in page
 
 
 def test_doubts_take_one_line_and_only_for_series_in_use(growland, tmp_path):
@@ -262,6 +269,7 @@ def test_with_no_nowcast_it_is_still_a_whole_brief_in_the_inputs_own_terms(quart
     assert "dated by rule from 実質GDP" in document.source
 
 
+@pytest.mark.slow
 def test_with_only_a_nowcast_it_tells_growth(tmp_path):
     config = """economy = "United States"
         start = 2007-01-01

@@ -20,8 +20,6 @@ class HeadCount(NamedTuple):
 
     economies: int
     in_downturn: int
-    near_downturn: int
-    """On watch for a downturn."""
 
 
 def load_head_counts(
@@ -29,15 +27,14 @@ def load_head_counts(
 ) -> dict[date, HeadCount]:
     rows = database.rows(
         f"""WITH states AS (
-            SELECT monitor, as_of, standing_recession::INTEGER AS down,
-                (watch AND NOT standing_recession)::INTEGER AS near
+            SELECT monitor, as_of, standing_recession::INTEGER AS down
             FROM {_READINGS}
         ), steps AS (
             SELECT as_of, (lag(down) OVER life IS NULL)::INTEGER AS heard,
-                down - lag(down, 1, 0) OVER life AS down, near - lag(near, 1, 0) OVER life AS near
+                down - lag(down, 1, 0) OVER life AS down
             FROM states WINDOW life AS (PARTITION BY monitor ORDER BY as_of)
         )
-        SELECT as_of, sum(sum(heard)) OVER past, sum(sum(down)) OVER past, sum(sum(near)) OVER past
+        SELECT as_of, sum(sum(heard)) OVER past, sum(sum(down)) OVER past
         FROM steps GROUP BY as_of WINDOW past AS (ORDER BY as_of) ORDER BY as_of""",
         list(monitors),
         until,

@@ -1,1 +1,1 @@
-"""The sentences in which results are told."""
+"""The English of the command line, the feed and messages. The brief's is in `languages/`."""

@@ -1,4 +1,4 @@
-"""The one set of sentences that tells a stance: on the page, the terminal and in messages."""
+"""The one set of sentences that tells a stance: on the terminal, in the feed and in messages."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -139,10 +139,6 @@ class StanceInWords(NamedTuple):
         if self.probability is None:
             return f"the statistic is {self.level}"
         return f"the probability of {self.target.name} is {self.level}"
-
-    @property
-    def caption(self) -> str:
-        return f"{self.state}: {self.note if self.period is None else self.measure}"
 
     def headed_by(self, monitor: str) -> str:
         """All of it, for where no heading has named the state."""

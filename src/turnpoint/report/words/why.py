@@ -1,4 +1,4 @@
-"""Why a reading moved, and its inputs' figures in economists' units."""
+"""Why a reading moved, with its inputs' figures in economists' units."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
