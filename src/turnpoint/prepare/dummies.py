@@ -65,7 +65,7 @@ def huber(design: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
 
     Plain least squares would turn one collapse of the economy into a season.
     """
-    weights = np.ones(len(y))
+    weights: FloatArray = np.ones(len(y))
     for _ in range(REWEIGHTINGS):
         estimates: FloatArray = np.linalg.lstsq(design * weights[:, None], y * weights)[0]
         residuals = y - design @ estimates

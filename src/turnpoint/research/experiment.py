@@ -138,9 +138,11 @@ def _series_tables(dataset: Dataset, stated: object, kinds: object, lags: object
             raise ConfigError(f'series.{name}: give its keys, such as {{"seasonal": "auto"}}')
         changes.setdefault(name, {}).update(table)
 
-    tables = dict(dataset.document.get("series", {}))
+    tables: dict[str, Mapping[str, Any]] = dict(dataset.document.get("series", {}))
     for name, changed in changes.items():
-        defaults = dataset.document.get("series_defaults", {}) if dataset.has(name) else {}
+        defaults: Mapping[str, Any] = (
+            dataset.document.get("series_defaults", {}) if dataset.has(name) else {}
+        )
         tables[name] = {**tables.get(name, defaults), **changed}
     return tables
 

@@ -21,7 +21,7 @@ from turnpoint.replay.monitor import Monitor
 from turnpoint.replay.record import scorecard
 from turnpoint.research.experiment import Material
 
-DAY, NUMBER, COUNT, TEXT = "datetime64[us]", "float64", "int64", None
+DAY, NUMBER, COUNT, TEXT = "datetime64[us]", "float64", "int64", "inferred"
 
 CALLS = {"kind": TEXT, "called_on": DAY, "period": DAY, "turn": DAY, "timing": TEXT}
 READINGS = {"as_of": DAY, "state": TEXT, "period": DAY, "phase": TEXT}
@@ -78,9 +78,9 @@ SCORECARD = {
 }
 
 
-def table_of(rows: object, columns: dict[str, str | None]) -> pd.DataFrame:
+def table_of(rows: object, columns: dict[str, str]) -> pd.DataFrame:
     """A column has the same type whether it is full, empty or all missing."""
-    types = {name: kind for name, kind in columns.items() if kind is not TEXT}
+    types = {name: kind for name, kind in columns.items() if kind != TEXT}
     return pd.DataFrame(rows, columns=list(columns)).astype(types)
 
 

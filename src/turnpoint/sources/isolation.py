@@ -1,7 +1,6 @@
 """A fault in one series stays with that series, and comes with its way out."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import nullcontext
 
 import numpy as np
 
@@ -33,9 +32,11 @@ def each_series(
         fetched: list[Fetched]
         try:
             # What aggregation has to say is worth telling once, on the first fetch.
-            with notices.withheld() if origin.aggregate else nullcontext([]) as told:
+            with notices.withheld() as told:
                 fetched = list(fetch_one(series_id, name))
-            if origin.aggregate and not request.stored.get(series_id):
+            if not origin.aggregate:
+                notices.tell_all(told)
+            elif not request.stored.get(series_id):
                 fetched += [Notice(series_id, f"{series_id}: {text}") for text in told]
                 fetched += _months_left_out(series_id, fetched)
         except AbsentError as error:

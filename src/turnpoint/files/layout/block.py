@@ -106,9 +106,9 @@ def named_block(grid: Grid, cells: str) -> CellRange:
         hint = f"; most of them are in {likely}" if likely else ""
         raise DataError(f"{grid.name}: --cells {cells} holds no figures{hint}")
     if not bottom:
-        rows = rows[: _runs(block.figures.any(axis=0))[0].stop]
+        rows = rows[: _runs(np.asarray(block.figures.any(axis=0)))[0].stop]
     if not right:
-        columns = columns[: _runs(block.figures.any(axis=1))[0].stop]
+        columns = columns[: _runs(np.asarray(block.figures.any(axis=1)))[0].stop]
     return CellRange(grid, rows, columns)
 
 

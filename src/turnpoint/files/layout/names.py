@@ -137,7 +137,8 @@ def _nested_headings(
     grid: Grid, rows: IntArray, labels: HeaderLine, columns: list[int]
 ) -> dict[int, str]:
     """Each row's label after its headings. A run of new ones replaces as many of the innermost."""
-    taken, titles = set(columns), {}
+    taken = set(columns)
+    titles: dict[int, str] = {}
     standing: list[str] = []
     for has_figures, run in groupby(range(grid.width), taken.__contains__):
         texts = {n: labels.cells[n] for n in run if labels.cells[n]}

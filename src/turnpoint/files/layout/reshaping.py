@@ -118,8 +118,8 @@ def by_month(
     else:
         return None
     titles = grid.row(row)
-    has_figures = figures_in(grid, range(grid.width), np.arange(axis.first, grid.height))
-    has_figures = has_figures.any(axis=1)
+    figures = figures_in(grid, range(grid.width), np.arange(axis.first, grid.height))
+    has_figures = np.asarray(figures.any(axis=1))
     rest = [n for n in range(grid.width) if n not in parts and n != axis.column]
     labels = keys
     if labels is None:

@@ -170,7 +170,7 @@ def axis_in(grid: Grid, column: int, top: int, is_given: bool = False) -> Period
 
     others = [n for n in range(min(grid.width, column + WINDOW)) if n not in (column, joined.part)]
     figures = figures_in(grid, others, rows)
-    has_figure = figures.any(axis=0)
+    has_figure = np.asarray(figures.any(axis=0))
     dates_figures = bool((is_dated & has_figure).any())
     if not (dates_figures or is_given or is_dated.sum() >= SHORTEST_RUN):
         return None
