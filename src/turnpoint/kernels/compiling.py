@@ -51,15 +51,15 @@ class _WholeStamp:
         return _stamps[self.module]
 
 
-class _InChosenFolder(_WholeStamp, UserProvidedCacheLocator):
+class _InChosenFolder(_WholeStamp, UserProvidedCacheLocator):  # type: ignore[misc]
     """In `NUMBA_CACHE_DIR`, if that is set."""
 
 
-class _BesideSource(_WholeStamp, InTreeCacheLocator):
+class _BesideSource(_WholeStamp, InTreeCacheLocator):  # type: ignore[misc]
     """In `__pycache__`, if that can be written to."""
 
 
-class _InUserCache(_WholeStamp, UserWideCacheLocator):
+class _InUserCache(_WholeStamp, UserWideCacheLocator):  # type: ignore[misc]
     """Failing both."""
 
 
