@@ -6,6 +6,7 @@ The window holds two refits, the peak of December 2007, and its announcement on 
 
 import pickle
 import tomllib
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cache, cached_property
@@ -100,6 +101,16 @@ MONITORS = {name: {"detector": name, "inputs": inputs_of(name)} for name in DETE
 MONITORS |= OTHER_WAYS["monitors"]
 
 
+def wild_noise(count):
+    return np.random.default_rng(0).uniform(0.5, 2, count)
+
+
+def wandering_noise(count):
+    """Every level and change is wrong, yet a factor model converges. On wild noise it takes a
+    minute to fail, since it tries again on each date."""
+    return np.exp(np.random.default_rng(0).normal(0, 0.003, count).cumsum())
+
+
 @dataclass(frozen=True)
 class Trial:
     """Some monitors in one workspace, whose tests share their runs and so stay in one process."""
@@ -107,6 +118,8 @@ class Trial:
     name: str
     monitors: tuple[str, ...]
     is_real: bool = False
+    noise: Callable[[int], np.ndarray] = wild_noise
+    """Factors that spoil so many figures."""
 
     def configuration(self, **keys):
         monitors = {name: MONITORS[name] | keys for name in self.monitors}
@@ -122,7 +135,9 @@ class Trial:
 HEADLINES = tuple(n for n, keys in MONITORS.items() if keys["detector"] in ("consensus", "nowcast"))
 SEEDED = [
     Trial("headlines", HEADLINES),
-    Trial("others", tuple(name for name in MONITORS if name not in HEADLINES)),
+    Trial(
+        "others", tuple(name for name in MONITORS if name not in HEADLINES), noise=wandering_noise
+    ),
 ]
 TRIALS = [*SEEDED, Trial("real", tuple(MONITORS), is_real=True)]
 
@@ -144,6 +159,7 @@ class Runs:
 
     def __init__(self, trial, vintages, new_folder):
         self.monitors, self.configuration = trial.monitors, trial.configuration
+        self.noise = trial.noise
         self.vintages, self.new_folder = vintages, new_folder
 
     def loaded(self, vintages):
@@ -171,8 +187,8 @@ class Runs:
     def corrupted(self):
         """All after the cut is wrong: the data, and the reference turns announced since."""
         future = self.vintages.vintage > CUT
-        noise = np.where(future, np.random.default_rng(0).uniform(0.5, 2, len(future)), 1)
-        stored = self.loaded(self.vintages.assign(value=self.vintages.value * noise))
+        values = self.vintages.value * np.where(future, self.noise(len(future)), 1)
+        stored = self.loaded(self.vintages.assign(value=values))
         invented = Turn("peak", month_number(2005, 6), date(2008, 6, 11))
         known = COMMITTEES["nber"].known_on(CUT)
         with pytest.MonkeyPatch.context() as patch:
