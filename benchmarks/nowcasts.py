@@ -17,6 +17,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+from statsmodels.tsa.statespace.dynamic_factor_mq import DynamicFactorMQ
 
 from benchmarks import world
 from benchmarks.harness import real_data
@@ -169,8 +170,6 @@ def factor_model_ends(record: Record, own_factor: Sequence[str]) -> Iterator[Mon
     Levels enter by their growth, and rates and surveys by their changes. Factors have two lags,
     each series has its own autoregressive error, and a refit starts from the last estimates.
     """
-    from statsmodels.tsa.statespace.dynamic_factor_mq import DynamicFactorMQ
-
     snapshots, fitted = record.economy.snapshots(detector="nowcast"), None
     factors = {
         name: ["all", "output"] if name in own_factor else ["all"] for name in record.economy.inputs
