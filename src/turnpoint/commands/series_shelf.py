@@ -33,7 +33,8 @@ class LoadingShelf:
         return self._published(name)
 
     def newest(self, name: str) -> Input:
-        return self._seen(name) if name in self._spans else self._newest(name)
+        is_at_hand = name in self._spans and self._seen(name).triangle.days
+        return self._seen(name) if is_at_hand else self._newest(name)
 
     def is_adjusted(self, name: str, day: date) -> bool:
         return any(

@@ -143,10 +143,10 @@ def test_the_downloads_are_of_the_day_shown_with_what_was_said_at_the_time(
 
 def test_the_controls_step_by_release_and_keep_within_the_history(opened, report):
     page = opened(report, "#day=2008-07-03")
-    for button, day in (("#next", "2008-07-05"), ("#previous", "2008-06-16")):
+    for button, day in (("#next", "2008-07-05"), ("#previous", "2008-06-28")):
         page.click(button)
         drawn(page, day)
-    assert page.get_attribute("#slider", "aria-valuetext") == "16 June 2008"
+    assert page.get_attribute("#slider", "aria-valuetext") == "28 June 2008"
     page.fill("#day", "1950-01-01")
     drawn(page, "2007-01-05")
     assert page.input_value("#day") == "2007-01-05"
@@ -223,7 +223,7 @@ def test_the_overview_dates_its_readings_and_paints_no_month_after_them(opened, 
     assert shown(page, ".warning").inner_text().startswith("The data are more than six months old")
     last_day = "document.querySelector('article .graph').data[0].x.at(-1)"
     assert date(1970, 1, 1) + timedelta(page.evaluate(last_day)) == date(2010, 3, 1)
-    assert page.locator(".ticks span").last.inner_text() < "2011"
+    assert shown(page, ".ticks span:last-child").inner_text() == "2010"
 
 
 def test_the_overview_is_printed_and_downloaded(opened, overview, tmp_path):

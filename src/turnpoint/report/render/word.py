@@ -39,9 +39,9 @@ FONT = "Arial"
 PAPER, MARGIN = (Mm(210), Mm(297)), Mm(14)
 WIDTH = (PAPER[0] - 2 * MARGIN) / Pt(1)
 """In points, like every length below."""
-BESIDE_WIDTH, GRAPH_HEIGHT, SMALL_GRAPH_HEIGHT = 0.52 * WIDTH, 82, 66
+BESIDE_WIDTH, GRAPH_HEIGHT, SMALL_GRAPH_HEIGHT = 0.52 * WIDTH, 95, 66
 HEAT_WIDTH, HEAT_HEIGHT = 0.55 * WIDTH, 8
-CELL_SIZE, CELL_PADDING = 8, 3
+CELL_SIZE, CELL_PADDING, GUTTER = 8, 3, 10
 
 # The size, colour and weight of each style, and the space before and after it.
 STYLES = {
@@ -119,9 +119,10 @@ def _section(word: Any, section: Section) -> None:
         for element in section.elements:
             _element(word, element, WIDTH)
         return
-    [(left, right)] = _grid(word, 1, (WIDTH - BESIDE_WIDTH, BESIDE_WIDTH))
+    width = WIDTH - BESIDE_WIDTH - GUTTER
+    [(left, _, right)] = _grid(word, 1, (width, GUTTER, BESIDE_WIDTH))
     for element in section.elements:
-        _element(left, element, WIDTH - BESIDE_WIDTH - 4 * CELL_PADDING)
+        _element(left, element, width - CELL_PADDING)
     _graph(right, section.beside, BESIDE_WIDTH - CELL_PADDING)
 
 

@@ -151,7 +151,7 @@ class _Indicator(NamedTuple):
     """Of its last ten years and a little more, with no gaps."""
     values: FloatArray
     means: FloatArray
-    """Over the three months up to each period."""
+    """Of the figures in the three months up to each period."""
     momentum: FloatArray
     in_percent: bool
 
@@ -203,7 +203,8 @@ def _indicator(on: BriefOnDay, name: str) -> _Indicator | None:
     values[own] = known.values[theirs]
 
     span = max(MOMENTUM_MONTHS // frequency, 1)
-    means = sliding_window_view(np.append([np.nan] * (span - 1), values), span).mean(axis=1)
+    windows = sliding_window_view(np.append([np.nan] * (span - 1), values), span)
+    means = np.ma.masked_invalid(windows).mean(axis=1).filled(np.nan)
     before = np.append([np.nan] * span, means[:-span])
     in_percent = kind in KINDS_READ_AS_GROWTH and bool(np.nanmin(values) > 0)
     momentum = 100 * (means / before - 1) if in_percent else means - before

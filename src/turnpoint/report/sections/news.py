@@ -157,7 +157,7 @@ def _releases_table(
             weights[name] += abs(effect) / total
     ranked = sorted(weights, key=lambda name: (-weights[name], name))
     shown = ranked if len(ranked) <= MOST_RELEASES + 1 else ranked[:MOST_RELEASES]
-    shown = [name for name in shown if name in on.economy.inputs and on.figure(name)]
+    shown = [name for name in shown if name in on.economy.inputs]
 
     def effects(points: Iterable[float | None]) -> list[str]:
         return [
@@ -193,7 +193,8 @@ def _figure_cells(
 ) -> tuple[str, str, str]:
     """Its period, its newest figure, and what was expected of that."""
     latest = on.figure(name)
-    assert latest is not None
+    if latest is None:
+        return NOTHING, NOTHING, NOTHING  # Its settings have changed since the monitor read it.
     period = language.period(latest.period, latest.frequency, short=True)
     if release is None or release.period != latest.period or release.actual is None:
         return period, _last_figure(on, language, name, latest), NOTHING
