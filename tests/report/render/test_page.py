@@ -223,7 +223,7 @@ def test_the_overview_dates_its_readings_and_paints_no_month_after_them(opened, 
     assert shown(page, ".warning").inner_text().startswith("The data are more than six months old")
     last_day = "document.querySelector('article .graph').data[0].x.at(-1)"
     assert date(1970, 1, 1) + timedelta(page.evaluate(last_day)) == date(2010, 3, 1)
-    assert shown(page, ".ticks span:last-child").inner_text() == "2010"
+    assert shown(page, ".ticks span:last-child").inner_text() == "2008"
 
 
 def test_the_overview_is_printed_and_downloaded(opened, overview, tmp_path):

@@ -166,6 +166,7 @@ def _table(table: Tabulation, width: float) -> Table:
         *_UNPADDED,
         ("LINEBELOW", *_ALL, 0.4, HexColor(PALE)),
         ("VALIGN", *_ALL, "BOTTOM"),
+        ("LEFTPADDING", (1, 0), (-1, -1), 4),
         ("TOPPADDING", *_ALL, 1),
         ("BOTTOMPADDING", *_ALL, 1),
     ]
