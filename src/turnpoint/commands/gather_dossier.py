@@ -222,7 +222,7 @@ class _Gatherer:
     def _shelf(self, headline: MonitorHistory, nowcast: NowcastHistory | None) -> LoadingShelf:
         read = [(headline.monitor, headline.reading_days)]
         read += [(nowcast.monitor, nowcast.views.days)] if nowcast else []
-        ends = defaultdict(list)
+        ends: dict[str, list[date]] = defaultdict(list)
         for monitor, days in read:
             for name in monitor.series if days else ():
                 ends[name] += [days[0], days[-1]]

@@ -141,7 +141,9 @@ class _Report:
 
     def _ranking(self) -> Ranking | None:
         together = overview(self._database, self._dossier)
-        return together and Ranking(together, self._dossier, self._briefs, self._language)
+        if together is None:
+            return None
+        return Ranking(together, self._dossier, self._briefs, self._language)
 
     def _document(self) -> Document:
         """Of several economies, their overview."""

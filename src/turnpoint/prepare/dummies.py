@@ -65,9 +65,9 @@ def huber(design: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
 
     Plain least squares would turn one collapse of the economy into a season.
     """
-    weights: FloatArray = np.ones(len(y))
+    weights = np.ones(len(y))
     for _ in range(REWEIGHTINGS):
-        estimates: FloatArray = np.linalg.lstsq(design * weights[:, None], y * weights)[0]
+        estimates = np.asarray(np.linalg.lstsq(design * weights[:, None], y * weights)[0])
         residuals = y - design @ estimates
         bound = huber_bound(residuals)
         if bound <= 1e-9 * np.abs(y).max():

@@ -180,7 +180,7 @@ def _heat_map(heat_map: HeatMap, width: float) -> Table:
         font = {"fontName": regular_font(), "fontSize": NOTE_SIZE, "fillColor": HexColor(SOFT)}
         ticks.add(String(share * HEAT_WIDTH, 2, label, **font))
     rows: list[list[Any]] = [["", ticks]]
-    style = [*_UNPADDED, ("VALIGN", *_ALL, "MIDDLE"), ("BOTTOMPADDING", *_ALL, 0.8)]
+    style: list[Any] = [*_UNPADDED, ("VALIGN", *_ALL, "MIDDLE"), ("BOTTOMPADDING", *_ALL, 0.8)]
     for row in heat_map.rows:
         strip = Drawing(HEAT_WIDTH, HEAT_HEIGHT)
         for start, share, colour in row.runs:

@@ -253,7 +253,7 @@ def _grid(
         layout.addprevious(borders)
     for column, width in zip(table.columns, widths, strict=True):
         column.width = Pt(width)
-    found = []
+    found: list[Any] = []
     for row in table.rows:
         _add(row._tr.get_or_add_trPr(), "cantSplit")
         if has_heading and not found:

@@ -69,7 +69,8 @@ def depth(on: BriefOnDay, language: Language) -> Section | None:
     episodes = [episode for episode in true if len(episode.gdp_path or ()) > 1][-MOST_EPISODES:]
     if len(episodes) < 2 or episodes[-1] is not true[-1]:
         return None
-    step, layers, rows = on.reading.step, [], []
+    step, rows = on.reading.step, []
+    layers: list[Layer] = []
     for episode, colour in zip(reversed(episodes), (VERMILION, *PALETTE), strict=False):
         path = [round(change, 2) for change in (episode.gdp_path or [])[: EPISODE_MONTHS + 1]]
         peak = language.period(episode.peak, step, short=True)
@@ -82,7 +83,7 @@ def depth(on: BriefOnDay, language: Language) -> Section | None:
     x = Scale(0, EPISODE_MONTHS, months, [str(month) for month in months])
     y = scales.value_scale((value for layer in layers for value in layer.y), language.number)
     columns = [language.say(f"depth.{key}") for key in ("peak", "trough", "months", "fall")]
-    elements = [Tabulation(columns, rows), *footnote(language.say("depth.note"))]
+    elements: list[Element] = [Tabulation(columns, rows), *footnote(language.say("depth.note"))]
     graph = Graph(language.say("depth.graph"), x, y, layers, is_dated=False)
     return Section("depth", language.say("depth.title"), elements, graph)
 
@@ -118,7 +119,7 @@ def blocks(on: BriefOnDay, language: Language) -> Section | None:
     ]
     table = Tabulation([language.say("blocks.block"), *names], rows)
     graph = Graph(language.say("blocks.graph"), x, y, layers)
-    elements = [table, *footnote(language.say("blocks.note"))]
+    elements: list[Element] = [table, *footnote(language.say("blocks.note"))]
     return Section("blocks", language.say("blocks.title"), elements, graph)
 
 
@@ -165,7 +166,7 @@ class _Indicator(NamedTuple):
         normal = normal_of(pace[np.isfinite(pace)])
         if normal is None or normal.swing == 0:
             return [NO_HEAT] * len(months)
-        colours = {}
+        colours: dict[int, str] = {}
         palette = list(HEATS.values())
         for period, value in zip(self.months.tolist(), pace.tolist(), strict=True):
             if np.isfinite(value):
@@ -230,7 +231,7 @@ def heat_map(on: BriefOnDay, language: Language) -> Section | None:
     ]
     legend = [("■", colour, language.say(f"heat_map.{key}")) for key, colour in HEATS.items()]
     notes = footnote(language.say("heat_map.note"), *_adjusted_note(on, language, by_block))
-    elements = [HeatMap(rows, ticks, legend), *notes]
+    elements: list[Element] = [HeatMap(rows, ticks, legend), *notes]
     return Section("heat_map", language.say("heat_map.title"), elements)
 
 
@@ -255,11 +256,10 @@ def _graph(on: BriefOnDay, language: Language, own: _Indicator) -> Graph:
     x, y = scales.month_starts(months.tolist()), values.round(decimals + 2).tolist()
     title = on.title(own.name)
     layers = [Layer("thin", title, SOFT, x, y)]
-    blanks = {
-        "period": language.period(last, own.frequency, short=True),
-        "figure": language.number(values[-1], decimals) + ADJUSTED * on.is_adjusted(own.name),
-    }
-    caption, momentum = language.say("series.no_momentum", **blanks), float(own.momentum[-1])
+    period = language.period(last, own.frequency, short=True)
+    figure = language.number(values[-1], decimals) + ADJUSTED * on.is_adjusted(own.name)
+    caption = language.say("series.no_momentum", period=period, figure=figure)
+    momentum = float(own.momentum[-1])
     if np.isfinite(momentum):
         recent = int((months >= last - max(MOMENTUM_MONTHS, own.frequency)).sum())
         colour = BLUE if own.direction * momentum >= 0 else VERMILION
@@ -267,7 +267,7 @@ def _graph(on: BriefOnDay, language: Language, own: _Indicator) -> Graph:
         change = language.number(momentum, decimals, signed=True)
         if own.in_percent:
             change = language.percent(momentum, signed=True)
-        caption = language.say("series.momentum", **blanks, change=change)
+        caption = language.say("series.momentum", period=period, figure=figure, change=change)
     if units := on.dossier.config.series[own.name].units:
         title = language.say("series.with_units", title=title, units=units)
     time = scales.time_scale(int(months[0]), last + 1, most_ticks=3)

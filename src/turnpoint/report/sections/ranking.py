@@ -13,6 +13,7 @@ from turnpoint.report.brief import Brief, BriefOnDay
 from turnpoint.report.document import (
     VERMILION,
     Document,
+    Element,
     Graph,
     HeatMap,
     HeatRow,
@@ -139,7 +140,8 @@ class Ranking:
         links = [on.economy.name if id(on.brief) in with_briefs else None for on in heard]
         columns = [language.say(f"overview.{key}") for key in COLUMNS]
         table = Tabulation(columns, rows, (0, 1, len(COLUMNS) - 1), links).without_empty_columns()
-        elements = [self._share(ranked[0].day), table, *footnote(language.say("overview.note"))]
+        notes = footnote(language.say("overview.note"))
+        elements: list[Element] = [self._share(ranked[0].day), table, *notes]
         return Section("ranking", language.say("overview.ranking"), elements if rows else [])
 
     def _row_of(self, brief: Brief, day: date) -> list[str]:
@@ -177,7 +179,8 @@ class Ranking:
         label = language.say(f"{overview.target.name}.share")
         shares = (100 * overview.share[shown]).round(1).tolist()
         layer = Layer("line", label, VERMILION, scales.month_starts(m + 1 for m in months), shares)
-        x = scales.time_scale(*((months[0], months[-1] + 1) if months else [month_of(day)] * 2), 10)
+        first, last = (months[0], months[-1] + 1) if months else (month_of(day), month_of(day))
+        x = scales.time_scale(first, last, most_ticks=10)
         return Graph(label, x, scales.percent_scale(language), [layer], has_legend=False)
 
     def _heat_map(self) -> Iterator[Section]:
@@ -192,7 +195,8 @@ class Ranking:
             HeatRow(language.economy(economy.name or ""), own.tolist())
             for economy, own in zip(overview.economies, colours, strict=True)
         ]
-        time = scales.time_scale(*overview.months[span][[0, -1]].tolist(), most_ticks=5)
+        months = overview.months[span].tolist()
+        time = scales.time_scale(months[0], months[-1], most_ticks=5)
         shares = [(tick - time.low) / (time.high - time.low) for tick in time.ticks]
         ticks = [tick for tick in zip(shares, time.labels, strict=True) if tick[0] < 0.9]
         legend = [
