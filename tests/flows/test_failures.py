@@ -25,7 +25,7 @@ from support.workspaces import (
 from turnpoint.archive.access import writing
 from turnpoint.errors import ArchiveError
 from turnpoint.pipeline import detect, stages
-from turnpoint.pipeline.workers import in_process
+from turnpoint.pipeline.workers import map_here
 
 CONFIG = """
 [monitors]
@@ -98,7 +98,7 @@ def test_a_killed_backfill_keeps_its_finished_monitors_unless_the_archive_moves_
                 if (name := block.snapshots.monitor.name) == fatal:
                     raise Killed
                 replayed.append(name)
-                yield from in_process(function, [block])
+                yield from map_here(function, [block])
 
         tasks = stages.Tasks(None, dying, lambda folder: None, None)
         stages.backfill(tasks, stored.folder, None, None, (), True)

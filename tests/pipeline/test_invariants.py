@@ -27,7 +27,7 @@ from turnpoint.detectors.base import GrowthDetector
 from turnpoint.detectors.registry import detector_class, detector_names
 from turnpoint.pipeline import plan
 from turnpoint.pipeline.loader import monitor_snapshot
-from turnpoint.pipeline.workers import in_process
+from turnpoint.pipeline.workers import map_here, on_one_thread
 from turnpoint.scoring.committees import COMMITTEES
 
 START, CUT, END = date(2007, 11, 1), date(2008, 6, 10), date(2009, 2, 28)
@@ -296,7 +296,7 @@ def test_runs_as_the_vintages_arrive_give_the_rows_of_one_backfill(trial):
 def test_small_blocks_computed_backwards_from_copies_give_the_same_rows(trial, monkeypatch):
     def backwards(function, work):
         copies = [pickle.loads(pickle.dumps(item)) for item in work]
-        return reversed(list(in_process(function, reversed(copies))))
+        return reversed(list(map_here(function, reversed(copies))))
 
     expected, stored = trial.baseline_contents, trial.fresh()
     monkeypatch.setattr(plan, "DATES_PER_BLOCK", 7)
@@ -381,7 +381,7 @@ def test_after_lost_tasks_the_next_run_finishes_the_job(trial, monkeypatch):
     def losing(function, work):
         for item in work:
             lost = getattr(item, "days", [CUT])[-1] > CUT
-            yield OSError("worker lost") if lost else function(item)
+            yield OSError("worker lost") if lost else on_one_thread(function, item)
 
     monkeypatch.setattr(plan, "DATES_PER_BLOCK", 5)
     stored = trial.fresh()

@@ -6,7 +6,7 @@ from datetime import date
 from turnpoint.errors import SourceError
 from turnpoint.pipeline import run as runs
 from turnpoint.pipeline import stages
-from turnpoint.pipeline.workers import in_process
+from turnpoint.pipeline.workers import map_here
 from turnpoint.tasks import publishers
 
 
@@ -43,7 +43,7 @@ class Subscribers:
 
     @property
     def _tasks(self):
-        return stages.Tasks(publishers.fetch, in_process, lambda folder: None, self.send)
+        return stages.Tasks(publishers.fetch, map_here, lambda folder: None, self.send)
 
 
 def set_today(monkeypatch, day):

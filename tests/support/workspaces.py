@@ -13,7 +13,7 @@ from turnpoint.archive.access import reading
 from turnpoint.config import load_config
 from turnpoint.pipeline import stages
 from turnpoint.pipeline.run import open_run
-from turnpoint.pipeline.workers import in_process
+from turnpoint.pipeline.workers import map_here
 
 TURNPOINT = [sys.executable, "-m", "turnpoint"]
 
@@ -96,7 +96,7 @@ def monthly_releases(values, last_day, count, noise=0.0):
     return vintages
 
 
-def update(workspace, command="backfill", *, start=None, end=None, mapper=in_process):
+def update(workspace, command="backfill", *, start=None, end=None, mapper=map_here):
     """The stages of an offline flow, without Prefect's seconds."""
     config = load_config(workspace.folder)
     start, end = (day and date.fromisoformat(str(day)) for day in (start, end))

@@ -61,13 +61,13 @@ def ahead(
 def local_mapper(workers: int) -> Iterator[Mapper]:
     """This process, or a pool of processes."""
     if workers == 1:
-        yield _map_here
+        yield map_here
     else:
         with process_pool(workers) as pool:
             yield partial(_map_on_pool, pool, workers)
 
 
-def _map_here(
+def map_here(
     function: Callable[[WorkT], ResultT], work: Iterable[WorkT], /
 ) -> Iterator[ResultT | Exception]:
     return in_process(partial(on_one_thread, function), work)
