@@ -15,7 +15,7 @@ from turnpoint.config import Series, parse_config
 from turnpoint.core.decision import Alarm, AlarmRevision, Contribution, Decision, Signals
 from turnpoint.core.fit import Fit
 from turnpoint.core.reading import Call, Reading, Stance
-from turnpoint.pipeline.plan import _recipe
+from turnpoint.pipeline.plan import ENGINE_VERSION, _recipe
 from turnpoint.replay import inputs
 from turnpoint.replay.monitor import MonitorRules
 from turnpoint.replay.snapshots import Snapshots
@@ -104,7 +104,7 @@ def test_a_recipe_is_the_one_that_the_releases_stored():
     series = {"kind": "level", "seasonal": "dummies", "frozen_until": date(1999, 12, 1)}
     config = configured(series, confirm=2, start=date(1990, 1, 1), exclude=["2020-03/2021-06"])
     assert recipe(config) == {
-        "version": [2, 2, 1],
+        "version": [ENGINE_VERSION, 2, 1],
         "start": "1990-01-01",
         "detector": "cusum",
         "inputs": ["X"],
