@@ -138,6 +138,7 @@ def test_a_disk_that_fills_while_copying_or_writing_loses_nothing(
     assert contents(stored, DATA_VIEWS) == contents(imported, DATA_VIEWS)
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_take_turns(imported, finished, tmp_path):
     stored = clone(imported, tmp_path / "w")
     with writing(stored.folder):

@@ -33,6 +33,7 @@ def test_the_papers_tables_are_reproduced(name):
     assert [figure for figure in judged if not figure.agrees] == []
 
 
+@pytest.mark.slow
 def test_a_rounded_peak_brings_more_false_alarms_as_the_paper_found():
     linear, rounded = ({f.label: f.ours for f in table.figures()} for table in TABLES[:2])
     for label in ("MSR P(false alarm)", "PHM P(false alarm)"):

@@ -12,7 +12,7 @@ import pytest
 
 from support import toy_detector
 from support.subscribers import Killed, Subscribers, set_today
-from support.workspaces import clone, workspace, write_vintages
+from support.workspaces import clone, first_is_quick, workspace, write_vintages
 from turnpoint.archive.access import reading, writing
 from turnpoint.archive.database import Database
 from turnpoint.errors import DataError
@@ -189,9 +189,7 @@ def blank(tmp_path_factory):
         return stored
 
 
-@pytest.mark.parametrize(
-    "seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, HISTORIES))]
-)
+@pytest.mark.parametrize("seed", first_is_quick(range(HISTORIES)))
 def test_the_archive_the_record_and_the_subscribers_stay_right(seed, blank, tmp_path, monkeypatch):
     toy_detector.install(tmp_path / "plugins", monkeypatch)
     office = Office(seed, blank, tmp_path, monkeypatch)

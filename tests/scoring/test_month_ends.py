@@ -19,7 +19,9 @@ def rates(by_quarter):
 
 def said(day, estimates, published):
     bands = [GrowthEstimate(q, own, own - 1, own + 2, 0, 0, 0) for q, own in estimates.items()]
-    return day, SimpleNamespace(estimates=bands, published=rates(published), ten_year_mean=0.5)
+    return day, SimpleNamespace(
+        estimates=bands, published=rates(published), ten_year_mean=0.5, excluded=()
+    )
 
 
 READINGS = [

@@ -7,6 +7,7 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from turnpoint import Workspace
 from turnpoint.archive.access import reading
@@ -115,3 +116,9 @@ def cyclical(months, seed=0):
     falling = np.arange(months) % 60 >= 48
     noise = np.random.default_rng(seed).normal(0, 0.4, months)
     return 100 * np.exp(np.cumsum(np.where(falling, -0.8, 0.4) + noise) / 100)
+
+
+def first_is_quick(cases):
+    """For `parametrize`: the first case is in `make test`, and the rest in `make test-all`."""
+    first, *others = cases
+    return [first, *(pytest.param(case, marks=pytest.mark.slow) for case in others)]

@@ -68,6 +68,7 @@ histories = st.dictionaries(st.integers(0, 5), st.sampled_from([1.0, 2.0, -0.1])
 imports = st.lists(st.lists(st.tuples(days, histories), max_size=4), max_size=4)
 
 
+@pytest.mark.slow
 @given(imports)
 def test_the_archive_agrees_with_a_dictionary_of_snapshots_in_any_order(archive, imports):
     database, snapshots = emptied(archive), {}

@@ -58,6 +58,7 @@ def test_a_table_goes_to_a_report_in_two_commands_and_the_guesses_are_shown(tmp_
     ]
 
 
+@pytest.mark.slow
 def test_the_first_briefing_says_what_last_moved_the_reading(tmp_path, capsys):
     table()[["Unemployment", "Climate", "Real GDP"]].to_csv(tmp_path / "mine.csv")
     stored = two_commands(tmp_path / "w", tmp_path / "mine.csv")

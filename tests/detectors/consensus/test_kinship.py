@@ -14,6 +14,7 @@ from support.cycles import (
     snapshots_of,
     sound_economy,
 )
+from support.workspaces import first_is_quick
 from turnpoint.core.panel import Panel
 from turnpoint.detectors.consensus.consensus import Consensus
 
@@ -38,7 +39,7 @@ def case(name):
     return frame.set_axis(pd.PeriodIndex(frame.index, freq="M"))
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", first_is_quick(range(5)))
 def test_clutter_loses_no_recession_and_after_the_first_moves_no_call_over_two_months(seed):
     random = np.random.default_rng(seed)
     economy, falling = sound_economy(random)

@@ -12,6 +12,7 @@ import pytest
 from babel.dates import get_month_names
 
 from support.files import history, vintages, workbook
+from support.workspaces import first_is_quick
 from turnpoint.core.periods import first_day, month_name
 from turnpoint.errors import DataError
 
@@ -240,14 +241,14 @@ def misread(seed, is_strange=False):
     return bool(unmatched) or len({each.series_id for each in found}) != len(series)
 
 
-@pytest.mark.parametrize("first", range(0, 400, 100))
+@pytest.mark.parametrize("first", first_is_quick(range(0, 400, 100)))
 def test_a_panel_in_any_layout_gives_its_own_figures_or_a_refusal(first):
     outcomes = {seed: misread(seed) for seed in range(first, first + 100)}
     assert [seed for seed, is_wrong in outcomes.items() if is_wrong] == []
     assert list(outcomes.values()).count(None) <= 10
 
 
-@pytest.mark.parametrize("first", range(0, 300, 100))
+@pytest.mark.parametrize("first", first_is_quick(range(0, 300, 100)))
 def test_unknown_month_names_and_stray_marks_give_the_same_figures_or_a_refusal(first):
     outcomes = {seed: misread(seed, is_strange=True) for seed in range(first, first + 100)}
     assert [seed for seed, is_wrong in outcomes.items() if is_wrong] == []

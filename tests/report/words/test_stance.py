@@ -1,5 +1,6 @@
 """The sentences that tell a stance, on the terminal and in messages."""
 
+import re
 from datetime import date
 
 import pytest
@@ -55,12 +56,15 @@ def test_the_words_follow_the_target_whatever_the_detector(rule_in_2004):
     assert "reads recession" in describe_status(status | {"detector": "tpi"})
 
 
-def test_the_terminal_and_the_page_use_the_same_sentences(quarterland, capsys, tmp_path):
+def test_the_terminal_and_the_page_give_the_same_figures_and_dates(quarterland, capsys, tmp_path):
     text = said(quarterland, capsys, "status", "--as-of=2004-12-31")
-    lead = text[text.index("The probability") : text.index(" The chance")]
-    page = quarterland.report(as_of="2004-12-31", output=tmp_path / "page.html")
-    assert "was called on" in lead
-    assert lead in page.read_text("utf-8")
+    told = (
+        r"recession is (\d+%, on data to \w+ \d+)\. The peak was called on (.+?), .* to (\w+ \d+)"
+    )
+    probability, called, peak = re.search(told, text[: text.index(" The chance")]).groups()
+    page = quarterland.report(as_of="2004-12-31", output=tmp_path / "page.html").read_text("utf-8")
+    assert f"The probability that the recession continues is {probability}." in page
+    assert f"The recession was called on {called}, and activity peaked in {peak}." in page
 
 
 def test_status_gives_the_outlook_with_its_record_here(quarterland, capsys):
