@@ -122,7 +122,9 @@ def test_a_preset_runs_from_fetch_to_report_without_what_the_area_lacks(
     assert sorted(left_out) == sorted(lacking)
     query = "SELECT state, phase FROM status WHERE monitor = 'consensus'"
     assert rows(workspace, query) == [("ready", "recession")]
-    assert "Two quarters of falling GDP" in (tmp_path / "report.html").read_text("utf-8")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "The probability that the recession continues" in page
+    assert ("Two quarters of falling GDP" in page) == ("GDP" not in lacking)
     assert workspace.run(direct=True).new_vintages == 0
     assert server.eurostat.queue == []
 

@@ -288,7 +288,7 @@ def test_a_series_with_true_vintages_gets_no_lag():
 def test_the_world_file_gives_six_headlines(data):
     config = parse_config(written(read_paths([data / "world" / "revised.csv.gz"])))
     headlines = [monitor for monitor in config.monitors.values() if monitor.is_headline]
-    assert len(headlines) == 6
+    assert sorted(own.target.name for own in headlines) == ["growth"] * 6 + ["recession"] * 6
     assert all(len({name.split(".")[0] for name in own.series}) == 1 for own in headlines)
 
 
