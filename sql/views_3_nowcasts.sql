@@ -125,15 +125,18 @@ WITH beginnings AS (
     SELECT monitor, min(as_of) AS began
     FROM store.growth_readings SEMI JOIN store.current_editions USING (monitor, edition)
     GROUP BY monitor
+), quarters AS (
+    -- DuckDB 1.1 cannot read a stored `lag` with an offset, so the last four quarters are listed.
+    SELECT *, list(1 + growth / 100) OVER (
+        PARTITION BY monitor ORDER BY period ROWS BETWEEN 3 PRECEDING AND CURRENT ROW
+    ) AS factors
+    FROM store.growth_on(day) WHERE step = 3
 )
 SELECT monitor, period, growth,
-       100 * ((1 + growth / 100) * (1 + lag(growth, 1) OVER in_turn / 100)
-           * (1 + lag(growth, 2) OVER in_turn / 100) * (1 + lag(growth, 3) OVER in_turn / 100) - 1)
-           AS growth_on_year,
+       100 * (factors[4] * factors[3] * factors[2] * factors[1] - 1) AS growth_on_year,
        CASE WHEN first_seen > began THEN first_growth END AS first_growth,
        CASE WHEN first_seen > began THEN first_seen END AS first_seen
-FROM store.growth_on(day) JOIN beginnings USING (monitor) WHERE step = 3
-WINDOW in_turn AS (PARTITION BY monitor ORDER BY period)
+FROM quarters JOIN beginnings USING (monitor)
 ORDER BY monitor, period;
 
 -- Monthly GDP as each nowcast had it on a day, with the columns of `activity`.
